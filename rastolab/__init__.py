@@ -1,0 +1,5 @@
+"""The library behind the rastolab course. Import the part you need: `from rastolab import raster`."""
+
+from rastolab.checks import InputError
+
+__all__ = ["InputError"]
