@@ -1,16 +1,48 @@
 """Note names, cents, and the pitch of a sound."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
+import soxr
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
+from scipy import fft, ndimage
 
 from rastolab import checks
 from rastolab.checks import InputError
 
-__all__ = ["cents", "hz_to_note", "note_to_hz"]
+__all__ = ["cents", "estimate", "hz_to_note", "note_to_hz", "track"]
 
 NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+LOWEST_HZ, HIGHEST_HZ = 38.0, 2200.0
+SHORTEST_SECONDS = 0.1
+
+RATE, FRAME = (
+    12_000,
+    960,
+)  # every sound is analysed at one rate, in frames that hold three of the longest periods
+LAG_RATE = 3 * RATE  # short periods need finer lags than whole samples
+COMPRESSION = 1.4  # 2 is the plain autocorrelation, in which one loud harmonic can pass for the fundamental
+OCTAVE_MARGIN = 0.06  # how much less clear than its multiples a period may be
+VOICED = 0.55  # the clarity of noise stays below this
+NOTE_HOP = 0.02
+
+
+class Frames(NamedTuple):
+    """What each short frame of a sound holds."""
+
+    times: np.ndarray
+    hz: np.ndarray  # NaN where unvoiced
+    power: np.ndarray
+
+
+class Note(NamedTuple):
+    """A pitch, and the seconds between which it is strong and clear."""
+
+    hz: float
+    start: float
+    end: float
 
 
 def note_to_hz(note: str) -> float:
@@ -34,3 +66,127 @@ def cents(hz: ArrayLike, reference: ArrayLike) -> np.ndarray:
     if np.any(np.less_equal(hz, 0)) or np.any(np.less_equal(reference, 0)):
         raise InputError("A frequency is zero or negative, but cents compare frequencies above 0 Hz.")
     return 1200 * np.log2(np.divide(hz, reference))
+
+
+def track(y: ArrayLike, *, sr: int, hop: float = 0.01) -> tuple[np.ndarray, np.ndarray]:
+    """Follow the pitch of one voice through time, from about 40 to 2000 Hz.
+
+    Parameters
+    ----------
+    y : array, shape (n,)
+    sr : int
+        Sample rate in Hz.
+    hop : float
+        Seconds between frames. Each frame is 80 ms long.
+
+    Returns
+    -------
+    times, hz : arrays, shape (frames,)
+        The centre of each frame in seconds, and its pitch: NaN where it has none.
+    """
+    samples = checks.signal(y, sr=sr, min_seconds=SHORTEST_SECONDS, allow_silence=True)
+    frames = _analyse(samples, sr, checks.number("hop", hop, 0.001, 1))
+    return frames.times, frames.hz
+
+
+def estimate(y: ArrayLike, *, sr: int) -> float:
+    """Return the pitch in Hz of a single note, from about 40 to 2000 Hz.
+
+    Silence, knocks and room noise around the note are ignored, and vibrato is averaged out.
+
+    Parameters
+    ----------
+    y : array, shape (n,)
+    sr : int
+        Sample rate in Hz.
+
+    Raises
+    ------
+    InputError
+        If the sound is silent, shorter than 0.1 s, without a steady pitch, or a melody.
+    """
+    return find_note(y, sr=sr).hz
+
+
+def find_note(y: ArrayLike, *, sr: int) -> Note:
+    """Do the work of `estimate`, and also say when the note sounds."""
+    frames = _analyse(checks.signal(y, sr=sr, min_seconds=SHORTEST_SECONDS), sr, NOTE_HOP)
+    weights = _weights(frames)
+    semitones = 12 * np.log2(frames.hz[weights > 0] / 440)
+    times, weights = frames.times[weights > 0], weights[weights > 0]
+    centre = float(np.quantile(semitones, 0.5, weights=weights, method="inverted_cdf"))
+    _refuse_melody(semitones, weights, centre)
+    near = np.abs(semitones - centre) < 2
+    hz = 440 * 2 ** (np.average(semitones[near], weights=weights[near]) / 12)
+    breaks = np.flatnonzero(np.diff(times[near]) > 0.2) + 1
+    strongest = np.argmax([run.sum() for run in np.split(weights[near], breaks)])
+    held = np.split(times[near], breaks)[strongest]
+    return Note(float(hz), float(held[0]), float(held[-1]))
+
+
+def _analyse(y: np.ndarray, sr: int, hop: float) -> Frames:
+    centred = y - y.mean()
+    centred /= max(np.ptp(y), checks.SILENCE)
+    padded = np.pad(soxr.resample(centred.astype(np.float32), sr, RATE, "MQ"), FRAME // 2)
+    step = round(hop * RATE)
+    frames = sliding_window_view(padded, FRAME)[::step]
+    hz, power = np.empty((2, len(frames)))
+    for start in range(0, len(frames), 64):  # in blocks, so that memory does not grow with the frame count
+        block = slice(start, start + 64)
+        power[block] = frames[block].var(axis=1)
+        hz[block] = _shortest_clear_period(_clarity(frames[block]))
+    hz[power < 1e-12] = np.nan
+    return Frames(np.arange(len(frames)) * step / RATE, hz, power)
+
+
+def _clarity(frames: np.ndarray) -> np.ndarray:
+    """How well each frame matches itself at each lag, from 1 (perfectly) down."""
+    window, size = np.hanning(FRAME).astype(np.float32), 3 * FRAME // 2
+    tapered = (frames - frames.mean(axis=1, keepdims=True)) * window
+    spectra = np.abs(fft.rfft(np.vstack([window, tapered]), size)) ** COMPRESSION
+    spectra[1:] *= np.clip((RATE / 2 - fft.rfftfreq(size, 1 / RATE)) / 4000, 0, 1).astype(np.float32)
+    match = fft.irfft(spectra, size * LAG_RATE // RATE)[:, : round(LAG_RATE / LOWEST_HZ) + 2]
+    match /= match[:, :1] + 1e-20
+    return match[1:] / match[0]  # the window's own decay is no fault of the sound
+
+
+def _shortest_clear_period(clarity: np.ndarray) -> np.ndarray:
+    """Every multiple of a period is a period too, so take the first peak that is nearly the best (in Hz)."""
+    before, at, after = clarity[:, :-2], clarity[:, 1:-1], clarity[:, 2:]
+    peaks = (at > before) & (at >= after) & (np.minimum.accumulate(at, axis=1) < 0.1)
+    offset = np.divide(after - before, 2 * (2 * at - before - after), out=np.zeros_like(at), where=peaks)
+    height = np.where(peaks, np.minimum(at + offset * (after - before) / 4, 1), -1)
+    best = height.max(axis=1, keepdims=True)
+    chosen = np.arange(len(at)), np.argmax(height >= best - OCTAVE_MARGIN - 0.4 * (1 - best), axis=1)
+    hz = LAG_RATE / (chosen[1] + 1 + offset[chosen])
+    return np.where((height[chosen] > VOICED) & (hz <= HIGHEST_HZ), hz, np.nan)
+
+
+def _weights(frames: Frames) -> np.ndarray:
+    """How much say each frame has: its power, capped so that a brief knock cannot outvote the note."""
+    steady = np.abs(np.diff(np.log2(frames.hz))) < 1.5 / 12
+    held = ndimage.binary_opening(np.append(steady, False), np.ones(3))
+    power = np.where(held, frames.power, 0)
+    cap = np.sort(power)[-min(12, max(1, held.sum() // 2))]
+    weights = np.minimum(power / (cap + 1e-20), 1)
+    everything = np.minimum(frames.power / (cap + 1e-20), 1)
+    if weights.sum() <= 0.25 * everything.sum():
+        raise InputError("The sound has no steady pitch from 40 to 2000 Hz, but this needs one held note.")
+    return np.where(weights > 0.02, weights, 0)
+
+
+def _refuse_melody(semitones: np.ndarray, weights: np.ndarray, centre: float) -> None:
+    steps = ndimage.median_filter(semitones, 5, mode="nearest")
+    without_vibrato = ndimage.gaussian_filter1d(ndimage.median_filter(steps, 9), 0.06 / NOTE_HOP)
+    middle = np.quantile(without_vibrato, 0.5, weights=weights, method="inverted_cdf")
+    elsewhere = (np.abs(without_vibrato - middle) > 0.75) & (np.abs(steps - centre) > 0.6)
+    if weights[elsewhere].sum() < 0.2 * weights.sum() or np.sum(weights[elsewhere] > 0.1) * NOTE_HOP < 0.2:
+        return
+    tuning = np.angle(np.sum(weights * np.exp(2j * np.pi * steps))) / (2 * np.pi)
+    notes = np.round(steps - tuning)
+    held = ndimage.binary_opening(np.append(np.diff(notes) == 0, False), np.ones(3))
+    names = list(dict.fromkeys(hz_to_note(440 * 2 ** (note / 12)) for note in notes[held]))
+    if len(names) < 2:
+        raise InputError("The sound has no steady pitch, as it keeps sliding, but this needs one held note.")
+    listed = ", ".join(names[:6]) + (" and more" if len(names) > 6 else "")
+    raise InputError(f"The sound has several notes ({listed}), but this needs an excerpt with just one.")

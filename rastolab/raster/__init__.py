@@ -1,0 +1,31 @@
+"""Part 1: tones as images, after Wells and Aldam's "PCA of rasterised audio for cross-synthesis".
+
+A rastogram holds one period of a tone in each row. Straightening its stripes removes the tone's pitch and
+vibrato, so that PCA can compare waveforms; undoing the alignment brings both back.
+"""
+
+from rastolab.raster.alignment import Alignment
+from rastolab.raster.envelope import row_levels, steady_state, trim
+from rastolab.raster.hybrid import Model, cross_synthesize, project, train
+from rastolab.raster.image import derasterize, rasterize, resample, resample_ratio, straightness
+from rastolab.raster.pipeline import EdgePass, align, edge_passes, prepare
+
+__all__ = [
+    "Alignment",
+    "EdgePass",
+    "Model",
+    "align",
+    "cross_synthesize",
+    "derasterize",
+    "edge_passes",
+    "prepare",
+    "project",
+    "rasterize",
+    "resample",
+    "resample_ratio",
+    "row_levels",
+    "steady_state",
+    "straightness",
+    "train",
+    "trim",
+]
