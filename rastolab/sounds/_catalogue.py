@@ -172,10 +172,9 @@ def _open(row: Recording, directory: Path, mono: bool) -> Sound:
         state = "is damaged" if row.is_in(directory) else "has not been downloaded"
         raise audio.AudioError(f"The recording {row.title} {state}: run `rastolab fetch {row.collection}`.")
     y, _ = audio.load(bytes(content), sr=RATE, mono=mono)
+    y /= max(1.0, np.abs(y).max())  # decoding and resampling can overshoot full scale
     if row.collection in SINGLE_NOTES:
         y = _ready_note(y)
-    else:
-        y = y / max(1.0, np.abs(y).max())  # decoding and resampling can overshoot full scale
     return Sound(y, RATE, row.title, "recorded", f"{row.credit} ({row.licence})", _name(row))
 
 

@@ -134,7 +134,7 @@ def _play(
     turns = np.cumsum(model.vibrato_rate * rate * (1 + 0.03 * wander("rate", 2))) * hop / sr
     swing = depth * (1 + 0.06 * wander("depth", 2)) * np.sin(2 * np.pi * (turns + habit.random()))
     swing *= _ease((times - model.vibrato_delay * delay) / 0.3)
-    jitter = model.jitter * (0.8 * wander("drift", 4) + 0.6 * wander("jitter", 35))
+    jitter = model.jitter * (0.9 * wander("drift", 3) + 0.4 * wander("jitter", 35))
     cents = swing + jitter + model.scoop * scoop * np.exp(-times / model.scoop_time)
 
     effort_db = model.shimmer * (0.9 * wander("breath", 4) + 0.4 * wander("shimmer", 25))
