@@ -54,8 +54,7 @@ def sample_rate(sr: float) -> int:
     """Return `sr` as a whole number of Hz."""
     if not isinstance(sr, Real) or not LOWEST_RATE <= float(sr) <= HIGHEST_RATE or sr % 1:
         raise InputError(
-            f"The sample rate is {sr!r}, but it must be a whole number of Hz "
-            f"from {LOWEST_RATE} to {HIGHEST_RATE}."
+            f"The sample rate is {sr!r}, but it must be a whole number of Hz from {LOWEST_RATE} to {HIGHEST_RATE}."
         )
     return int(float(sr))
 

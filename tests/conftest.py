@@ -1,6 +1,7 @@
 import os
 from pathlib import Path
 
+import browser
 import pytest
 from hypothesis import settings
 
@@ -24,3 +25,41 @@ def recordings(no_recordings_unless_asked, monkeypatch):
     folder = Path(RECORDINGS).resolve()
     monkeypatch.setenv("RASTOLAB_DATA", str(folder))
     return folder
+
+
+@pytest.fixture(params=["generated", "recorded"])
+def sound_kind(request):
+    """Run a test twice: without recordings, and with them."""
+    if request.param == "recorded":
+        request.getfixturevalue("recordings")
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def chrome():
+    """Chromium, with a fake microphone that beeps."""
+    if not browser.CHROMIUM:
+        pytest.skip("Chromium is not installed")
+    with browser.chromium("--use-fake-device-for-media-stream") as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def dashboards(chrome, tmp_path_factory):
+    """The address of a running `rastolab`, with recordings if there are any."""
+    folder = Path(RECORDINGS).resolve() if RECORDINGS else tmp_path_factory.mktemp("empty")
+    with browser.rastolab(RASTOLAB_DATA=str(folder)) as address:
+        yield address
+
+
+def pytest_addoption(parser):
+    parser.addoption("--every-recording", action="store_true", help="drive each sound picker through all of them")
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"Skipped, but no test may skip here: {report.longrepr}"
+    return report

@@ -1,7 +1,21 @@
 """Open, convert and save recordings. Samples are float32 with time last: `(n,)` or `(channels, n)`."""
 
 from rastolab.audio._convert import resample, to_mono
-from rastolab.audio._read import AudioError, load
-from rastolab.audio._write import wav_bytes
+from rastolab.audio._read import MAX_SAMPLES, MAX_SECONDS, Info, info, load, overview
+from rastolab.audio._source import MAX_BYTES, AudioError
+from rastolab.audio._write import save, wav_bytes
 
-__all__ = ["AudioError", "load", "resample", "to_mono", "wav_bytes"]
+__all__ = [
+    "MAX_BYTES",
+    "MAX_SAMPLES",
+    "MAX_SECONDS",
+    "AudioError",
+    "Info",
+    "info",
+    "load",
+    "overview",
+    "resample",
+    "save",
+    "to_mono",
+    "wav_bytes",
+]
