@@ -59,9 +59,7 @@ class Components:
     def _centred(self, x: ArrayLike) -> np.ndarray:
         values = _finite(x)
         if values.shape[-1:] != self.mean.shape:
-            raise InputError(
-                f"The data have shape {values.shape}, but these components need rows of {len(self.mean)} numbers."
-            )
+            raise InputError(f"The data have shape {values.shape}, but this needs rows of {len(self.mean)} numbers.")
         return values - self.mean
 
 
@@ -80,9 +78,7 @@ def fit(data: ArrayLike) -> Components:
     """
     values = _finite(data)
     if values.ndim != 2 or values.size == 0:
-        raise InputError(
-            f"The data have shape {values.shape}, but PCA needs one observation in each row: (M, N)."
-        )
+        raise InputError(f"The data have shape {values.shape}, but PCA needs one observation in each row: (M, N).")
     count, size = values.shape
     mean = values.mean(axis=0, dtype=float)
     centred = values - mean  # double precision, as the matrices below square every rounding error
@@ -112,9 +108,7 @@ def _finite(data: ArrayLike) -> np.ndarray:
     try:
         values = np.asarray(data)
     except ValueError:
-        raise InputError(
-            "The observations differ in length, but PCA needs them all the same length."
-        ) from None
+        raise InputError("The observations differ in length, but PCA needs them all the same length.") from None
     if values.dtype.kind not in "fiu":
         raise InputError(f"The data are of type {values.dtype}, but PCA needs real numbers.")
     if not np.isfinite(values).all():

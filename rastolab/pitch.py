@@ -23,10 +23,12 @@ RATE, FRAME = (
     960,
 )  # every sound is analysed at one rate, in frames that hold three of the longest periods
 LAG_RATE = 3 * RATE  # short periods need finer lags than whole samples
-COMPRESSION = 1.4  # 2 is the plain autocorrelation, in which one loud harmonic can pass for the fundamental
+COMPRESSION = 1.3  # 2 is the plain autocorrelation, in which one loud harmonic can pass for the fundamental
 OCTAVE_MARGIN = 0.06  # how much less clear than its multiples a period may be
-VOICED = 0.55  # the clarity of noise stays below this
+VOICED = 0.48  # the clarity of noise stays below this
 NOTE_HOP = 0.02
+KNOCK_DECAY = 0.6  # power left after one hop: a fall of 110 dB a second
+ANOTHER_NOTE = 0.75  # semitones
 
 
 class Frames(NamedTuple):
@@ -112,11 +114,11 @@ def find_note(y: ArrayLike, *, sr: int) -> Note:
     """Do the work of `estimate`, and also say when the note sounds."""
     frames = _analyse(checks.signal(y, sr=sr, min_seconds=SHORTEST_SECONDS), sr, NOTE_HOP)
     weights = _weights(frames)
-    semitones = 12 * np.log2(frames.hz[weights > 0] / 440)
-    times, weights = frames.times[weights > 0], weights[weights > 0]
-    centre = float(np.quantile(semitones, 0.5, weights=weights, method="inverted_cdf"))
-    _refuse_melody(semitones, weights, centre)
-    near = np.abs(semitones - centre) < 2
+    heard = weights > 0
+    dying = (np.append(frames.power[1:], 0) < KNOCK_DECAY * frames.power)[heard]
+    semitones, times, weights = 12 * np.log2(frames.hz[heard] / 440), frames.times[heard], weights[heard]
+    _refuse_melody(semitones, np.where(dying, weights / 20, weights))  # a ringing knock is not a second note
+    near = np.abs(semitones - _median(semitones, weights)) < 2
     hz = 440 * 2 ** (np.average(semitones[near], weights=weights[near]) / 12)
     breaks = np.flatnonzero(np.diff(times[near]) > 0.2) + 1
     strongest = np.argmax([run.sum() for run in np.split(weights[near], breaks)])
@@ -175,18 +177,36 @@ def _weights(frames: Frames) -> np.ndarray:
     return np.where(weights > 0.02, weights, 0)
 
 
-def _refuse_melody(semitones: np.ndarray, weights: np.ndarray, centre: float) -> None:
+def _refuse_melody(semitones: np.ndarray, weights: np.ndarray) -> None:
     steps = ndimage.median_filter(semitones, 5, mode="nearest")
-    without_vibrato = ndimage.gaussian_filter1d(ndimage.median_filter(steps, 9), 0.06 / NOTE_HOP)
-    middle = np.quantile(without_vibrato, 0.5, weights=weights, method="inverted_cdf")
-    elsewhere = (np.abs(without_vibrato - middle) > 0.75) & (np.abs(steps - centre) > 0.6)
-    if weights[elsewhere].sum() < 0.2 * weights.sum() or np.sum(weights[elsewhere] > 0.1) * NOTE_HOP < 0.2:
+    contour = ndimage.gaussian_filter1d(ndimage.median_filter(steps, 9), 0.06 / NOTE_HOP)  # without vibrato
+    if not (_wanders(contour, weights) or _holds_second_note(contour, weights)):
         return
     tuning = np.angle(np.sum(weights * np.exp(2j * np.pi * steps))) / (2 * np.pi)
     notes = np.round(steps - tuning)
-    held = ndimage.binary_opening(np.append(np.diff(notes) == 0, False), np.ones(3))
+    held = ndimage.binary_opening(np.append(np.abs(np.diff(steps)) < 0.1, False), np.ones(2))
     names = list(dict.fromkeys(hz_to_note(440 * 2 ** (note / 12)) for note in notes[held]))
     if len(names) < 2:
-        raise InputError("The sound has no steady pitch, as it keeps sliding, but this needs one held note.")
+        raise InputError("The sound has no steady pitch, as it keeps moving, but this needs one held note.")
     listed = ", ".join(names[:6]) + (" and more" if len(names) > 6 else "")
     raise InputError(f"The sound has several notes ({listed}), but this needs an excerpt with just one.")
+
+
+def _wanders(contour: np.ndarray, weights: np.ndarray) -> bool:
+    """Whether a fifth of the sound lies away from its middle pitch, as in a run of quick notes."""
+    away = weights[np.abs(contour - _median(contour, weights)) > ANOTHER_NOTE]
+    return bool(away.sum() > 0.2 * weights.sum() and np.sum(away > 0.1) * NOTE_HOP >= 0.2)
+
+
+def _holds_second_note(contour: np.ndarray, weights: np.ndarray) -> bool:
+    """Whether the pitch comes to rest in a second place, which a scoop or a fall does not."""
+    resting = weights * (weights > 0.15) * (np.abs(np.diff(contour, append=contour[-1])) < 2 * NOTE_HOP)
+    tenths = np.round(10 * (contour - contour.min())).astype(int)
+    seconds = ndimage.convolve1d(np.bincount(tenths, resting * NOTE_HOP), np.ones(5), mode="constant")
+    interval = np.abs(np.arange(len(seconds)) - seconds.argmax()) / 10
+    same_note = np.abs(interval[:, None] - [0, 12, 19, 24]).min(axis=1) <= ANOTHER_NOTE  # or a harmonic of it
+    return bool(np.any(seconds[~same_note] > max(0.15, 0.1 * seconds.max())))
+
+
+def _median(values: np.ndarray, weights: np.ndarray) -> float:
+    return float(np.quantile(values, 0.5, weights=weights, method="inverted_cdf"))

@@ -19,7 +19,7 @@ def size(rows: float, width: int) -> None:
     """Refuse an image too large to hold, before it is made."""
     if rows * width > MOST_PIXELS:
         raise InputError(
-            f"The image would have {rows:.0f} rows of {width} pixels, but at most {MOST_PIXELS:,} pixels fit: "
+            f"The image would have {rows:.0f} rows of {width} pixels, but at most {MOST_PIXELS:,} fit: "
             "choose a smaller size or a shorter excerpt."
         )
 

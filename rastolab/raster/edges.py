@@ -61,9 +61,7 @@ def longest_edges(edges: np.ndarray, contrast: np.ndarray) -> np.ndarray:
     label = labels[edges]
     crosses = np.zeros((count + 1, edges.shape[1]), bool)
     crosses[label, row] = True
-    sharpness = np.bincount(label, contrast[edges], count + 1) / np.bincount(label, minlength=count + 1).clip(
-        1
-    )
+    sharpness = np.bincount(label, contrast[edges], count + 1) / np.bincount(label, minlength=count + 1).clip(1)
     score = crosses.sum(axis=1) + sharpness / (sharpness.max() + 1)  # of equally long edges, the sharpest
     best = np.zeros(len(edges))
     np.maximum.at(best, strip, score[label])
@@ -73,7 +71,7 @@ def longest_edges(edges: np.ndarray, contrast: np.ndarray) -> np.ndarray:
 def edge_shifts(
     strip: np.ndarray, row: np.ndarray, column: np.ndarray, strips: int, n: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The paper's s: how many pixels each strip's edge moves right from top to bottom. Also its rows crossed."""
+    """The paper's s: how far right each strip's edge moves from top to bottom. Also its rows crossed."""
     cell, shape = strip * (n + 1) + row, (strips, n + 1)
     pixels = np.bincount(cell, minlength=strips * (n + 1)).reshape(shape)
     x = np.bincount(cell, column, strips * (n + 1)).reshape(shape) / pixels.clip(1)  # the edge, row by row
@@ -106,7 +104,5 @@ def _unwrap(mask: np.ndarray, side: int) -> np.ndarray:
 
 def _between_pixels(contrast: np.ndarray, row: np.ndarray, column: np.ndarray) -> np.ndarray:
     """The top of a parabola through the contrast at an edge pixel and its two neighbours."""
-    left, centre, right = (
-        contrast[row, np.clip(column + step, 0, contrast.shape[1] - 1)] for step in (-1, 0, 1)
-    )
+    left, centre, right = (contrast[row, np.clip(column + step, 0, contrast.shape[1] - 1)] for step in (-1, 0, 1))
     return np.clip((right - left) / np.maximum(2 * (2 * centre - left - right), 1e-6), -1, 1)

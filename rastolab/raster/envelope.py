@@ -41,9 +41,7 @@ def note_span(y: np.ndarray, sr: int, note: pitch.Note, top_db: float = TOP_DB) 
     nearby = y[offset : round((note.end + LONGEST_RELEASE) * sr)]
     block = round(BLOCK_SECONDS * sr)
     power = _block_power(nearby, sr, note.hz, block)
-    first, last = (
-        min((round(time * sr) - offset) // block, len(power) - 1) for time in (note.start, note.end)
-    )
+    first, last = (min((round(time * sr) - offset) // block, len(power) - 1) for time in (note.start, note.end))
     peak = power[first : last + 1].max()
     before = power[: max(0, first - 20)]
     noise = min(np.median(before), peak / 50) if len(before) >= 20 else 0

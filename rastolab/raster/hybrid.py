@@ -45,7 +45,7 @@ def train(
     Parameters
     ----------
     tones : sequence of arrays, shape (n,), or of Alignment
-        Single notes of any pitch, length and level. Alignments are used as they are, and must share one shape.
+        Single notes of any pitch, length and level. Alignments are used as they are, and must match in size.
     sr, method, width, rows
         How `prepare` treats the tones that are arrays. Only those need `sr`.
     progress : callable, optional
@@ -65,18 +65,14 @@ def train(
             images.append(_checks.image(tone.image, images[0].shape if images else None))
         except InputError as error:
             reason = str(error)
-            raise InputError(
-                f"Training tone {number} of {len(members)}: {reason[0].lower()}{reason[1:]}"
-            ) from None
+            raise InputError(f"Training tone {number} of {len(members)}: {reason[0].lower()}{reason[1:]}") from None
         _checks.size(len(members) * len(tone.image), tone.image.shape[1])
         if progress:
             progress(number, len(members))
     return Model(pca.fit([image.ravel() / _rms(image) for image in images]), images[0].shape)
 
 
-def project(
-    alignment: Alignment, model: Model, *, n_components: int | None = None, blend: float = 1.0
-) -> np.ndarray:
+def project(alignment: Alignment, model: Model, *, n_components: int | None = None, blend: float = 1.0) -> np.ndarray:
     """Rebuild an aligned tone from a model's eigensounds (chapter 6).
 
     Parameters
@@ -135,11 +131,10 @@ def cross_synthesize(
         The hybrid, at the level of the source note.
     """
     samples, blend = checks.signal(y, sr=sr), checks.number("blend", blend, 0, 1)
-    source = prepare(samples, sr=sr, method=method) if not isinstance(training, Model) else None
-    model = (
-        training if isinstance(training, Model) else train(training, sr=sr, method=method, progress=progress)
-    )
-    if source is None or source.image.shape != model.shape:
+    rows, width = training.shape if isinstance(training, Model) else (HYBRID_ROWS, HYBRID_WIDTH)
+    source = prepare(samples, sr=sr, method=method, rows=rows, width=width)  # first, so a bad one fails quickly
+    model = training if isinstance(training, Model) else train(training, sr=sr, method=method, progress=progress)
+    if source.image.shape != model.shape:  # the training tones came prepared to another size
         source = prepare(samples, sr=sr, method=method, rows=model.shape[0], width=model.shape[1])
     hybrid = source.restore(project(source, model, n_components=n_components))
     note = slice(max(0, round(source.starts[0])), round(source.starts[-1]))
@@ -160,9 +155,7 @@ def _rms(values: np.ndarray) -> float:
 def _members(tones: Tones) -> list[ArrayLike | Alignment]:
     members = list(tones) if isinstance(tones, Iterable) and not isinstance(tones, str | dict) else None
     if members is None or (members and np.isscalar(members[0])):
-        raise InputError(
-            "The training set is not a list of tones, but this needs one: pass [tone] for just one."
-        )
+        raise InputError("The training set is not a list of tones, but this needs one: pass [tone] for just one.")
     if not members:
         raise InputError("The training set is empty, but this needs at least one tone.")
     return members

@@ -25,9 +25,7 @@ def derasterize(image: ArrayLike, length: int | None = None) -> np.ndarray:
     return samples if length is None else samples[: checks.whole_number("length", length, 0, len(samples))]
 
 
-def resample_ratio(
-    period: float, width: int | None = None, *, max_denominator: int = 1000
-) -> tuple[int, int]:
+def resample_ratio(period: float, width: int | None = None, *, max_denominator: int = 1000) -> tuple[int, int]:
     """Find the ratio p/q that stretches a fractional period to a whole width (chapter 2).
 
     Parameters
@@ -45,9 +43,7 @@ def resample_ratio(
         With p >= q, so that resampling can be undone.
     """
     period = checks.number("period", period, 1, _checks.WIDEST)
-    width = (
-        ceil(period) if width is None else checks.whole_number("width", width, ceil(period), _checks.WIDEST)
-    )
+    width = ceil(period) if width is None else checks.whole_number("width", width, ceil(period), _checks.WIDEST)
     largest = checks.whole_number("max_denominator", max_denominator, 1, 10**6)
     return Fraction(width / period).limit_denominator(largest).as_integer_ratio()
 
@@ -61,9 +57,7 @@ def resample(y: ArrayLike, p: int, q: int) -> np.ndarray:
     p, q = checks.whole_number("p", p, 1, 10**11), checks.whole_number("q", q, 1, 10**11)
     length = -(-len(samples) * p // q)
     if length > _checks.MOST_PIXELS:
-        raise InputError(
-            f"Resampling by {p}/{q} gives {length:,} samples, but at most {_checks.MOST_PIXELS:,} fit."
-        )
+        raise InputError(f"Resampling by {p}/{q} gives {length:,} samples, but at most {_checks.MOST_PIXELS:,} fit.")
     return Curve.through(samples, highest=1 if p >= q else 0.95 * p / q).at(np.arange(length) * (q / p))
 
 

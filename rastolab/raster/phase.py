@@ -33,9 +33,7 @@ def row_harmonics(image: np.ndarray) -> np.ndarray:
     """Harmonics 1, 2, 3... of each row as complex numbers, faded out in rows that are only noise."""
     harmonics = unit_rows(fft.rfft(image, axis=1)[:, 1:-1])
     turns = harmonics[1:, :LOW_HARMONICS] * harmonics[:-1, :LOW_HARMONICS].conj()
-    steadiness = np.abs(_mean_nearby(turns, 17)).sum(axis=1) / (
-        _mean_nearby(np.abs(turns).sum(axis=1), 17) + 1e-6
-    )
+    steadiness = np.abs(_mean_nearby(turns, 17)).sum(axis=1) / (_mean_nearby(np.abs(turns).sum(axis=1), 17) + 1e-6)
     return harmonics * np.clip((np.append(steadiness, steadiness[-1]) - 0.5) / 0.3, 0, 1)[:, None]
 
 

@@ -207,15 +207,11 @@ def _run_passes(tone: _Tone, passes: Iterable[int], sigma: float, safeguards: bo
 
 def _strip_heights(passes: Iterable[int]) -> list[int]:
     if not isinstance(passes, Iterable):
-        raise InputError(
-            f"passes is {passes!r}, but it must be a list of strip heights, such as {edges.PASSES}."
-        )
+        raise InputError(f"passes is {passes!r}, but it must be a list of strip heights, such as {edges.PASSES}.")
     return [checks.whole_number("A strip height", n, 1, 1000) for n in passes]
 
 
-def _checked_tone(
-    y: ArrayLike, sr: int, f0: float | None, width: int | None, oversample: float, center: bool
-) -> _Tone:
+def _checked_tone(y: ArrayLike, sr: int, f0: float | None, width: int | None, oversample: float, center: bool) -> _Tone:
     samples, sr = checks.signal(y, sr=sr), checks.sample_rate(sr)
     oversample = checks.number("oversample", oversample, 0.01, 16)
     f0 = pitch.estimate(samples, sr=sr) if f0 is None else checks.number("f0", f0, 10, sr / 2)

@@ -15,6 +15,7 @@ OVERSAMPLING = 3  # with a cubic spline, the error is below -55 dB even at the t
 ROLL_OFF = 1.05  # the low-pass filter closes over this span of frequency
 MARGIN = 16  # samples of silence that the image keeps at each end, where a sudden start or stop rings
 MOST_STRETCH = 1.15  # no row is longer or shorter than the period by more than this
+COLUMN_BLUR = 0.06  # share of the width
 BLOCK = 16_384  # short enough for the processor's cache
 
 
@@ -82,7 +83,7 @@ def even_starts(length: int, period: float) -> np.ndarray:
 
 
 def slide_rows(starts: np.ndarray, shifts: np.ndarray, length: int, period: float) -> np.ndarray:
-    """Start each row later by its shift, in rows, and add or drop rows so that the map just covers the sound."""
+    """Start each row later by its shift, in rows, then add or drop rows to just cover the sound."""
     rows = np.arange(len(starts))
     wanted = rows + shifts
     moved = np.interp(wanted, rows, starts) + period * (wanted - np.clip(wanted, 0, rows[-1]))
@@ -96,6 +97,11 @@ def slide_rows(starts: np.ndarray, shifts: np.ndarray, length: int, period: floa
 
 
 def darkest_column(image: np.ndarray) -> float:
-    """Where the mean row peaks, as a share of the width. Positive samples are drawn black."""
-    fine = 2048
-    return float(np.argmax(fft.irfft(fft.rfft(image.mean(axis=0)), fine))) / fine
+    """Where the image is darkest, as a share of the width. Positive samples are drawn black.
+
+    Columns are blurred first: of several thin stripes, which is darkest changes from one tone to the next.
+    """
+    harmonics = fft.rfft(image.mean(axis=0))
+    blur = np.exp(-0.5 * (2 * np.pi * COLUMN_BLUR * np.arange(len(harmonics))) ** 2)
+    columns = fft.irfft(harmonics * blur, 2048)
+    return float(columns.argmax()) / len(columns)

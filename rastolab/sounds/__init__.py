@@ -1,6 +1,6 @@
 """The sounds of the course: generated ones, which are always there, and recordings, once fetched."""
 
-from rastolab.sounds._catalogue import Entry, catalogue, get, tone, tones
+from rastolab.sounds._catalogue import Entry, catalogue, first_of, get, tone, tones
 from rastolab.sounds._fetch import FetchError, FetchReport, fetch
 from rastolab.sounds._generate import generate, true_pitch
 from rastolab.sounds._models import INSTRUMENTS
@@ -17,6 +17,7 @@ __all__ = [
     "catalogue",
     "collections",
     "fetch",
+    "first_of",
     "folder",
     "generate",
     "get",

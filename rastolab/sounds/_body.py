@@ -59,8 +59,7 @@ def body(instrument: str, individual: int) -> Body:
     return Body(
         gain_db=outline + tilt + 20 * np.log10(np.abs(peaks)).sum(axis=0),
         phase=np.angle(peaks).sum(axis=0),
-        harmonic_phases=family.normal(0, model.phase_scatter, MOST_HARMONICS)
-        + own.normal(0, 0.25, MOST_HARMONICS),
+        harmonic_phases=family.normal(0, model.phase_scatter, MOST_HARMONICS) + own.normal(0, 0.25, MOST_HARMONICS),
         pluck=model.pluck * own.lognormal(0, 0.12),
         decay_scale=own.lognormal(0, 0.15),
     )

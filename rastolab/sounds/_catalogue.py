@@ -60,6 +60,12 @@ def get(name: str, *, mono: bool = True) -> Sound:
     return _get_recorded(row, folder(), bool(mono))
 
 
+def first_of(*names: str, mono: bool = True) -> Sound:
+    """Return the first of these sounds that is here: name a recording, then a generated sound to stand in."""
+    missing = _listed().keys() - _present().keys()
+    return get(next((name for name in names if name not in missing), names[-1] if names else ""), mono=mono)
+
+
 def tone(instrument: str, note: str | float = "D4") -> Sound:
     """Return the instrument's recorded note nearest to `note`, or a generated one if none is present."""
     nearest = _nearest(instrument, note)

@@ -71,9 +71,7 @@ def true_pitch(
 
 def note_hz(note: str | float) -> float:
     """Return the frequency of a note given by name or in Hz."""
-    return checks.number(
-        "The pitch in Hz", pitch.note_to_hz(note) if isinstance(note, str) else note, 20, 5000
-    )
+    return checks.number("The pitch in Hz", pitch.note_to_hz(note) if isinstance(note, str) else note, 20, 5000)
 
 
 def _note_name(note: str | float) -> str:
@@ -196,9 +194,7 @@ def _partials(played: _Performance) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     return ratios, prompt * np.exp(np.maximum(db, -300) * (np.log(10) / 20)), phases + body_phase
 
 
-def _add_partials(
-    played: _Performance, ratios: np.ndarray, amplitudes: np.ndarray, shifts: np.ndarray
-) -> np.ndarray:
+def _add_partials(played: _Performance, ratios: np.ndarray, amplitudes: np.ndarray, shifts: np.ndarray) -> np.ndarray:
     """Return the sum over partials of amplitude × sin(ratio × phase + shift), all smooth between frames."""
     step = 2 * np.pi * played.per_sample(played.hz) / played.sr
     phase = (np.cumsum(step) - step).reshape(-1, played.hop)
