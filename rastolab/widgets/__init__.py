@@ -1,0 +1,27 @@
+"""The course's widgets: explorers with their controls, the player, and still pictures."""
+
+from rastolab.widgets.blind import Trial, blind_test
+from rastolab.widgets.controls import choice, slider, toggle
+from rastolab.widgets.download import download_button
+from rastolab.widgets.explorer import Panel, explore, progress
+from rastolab.widgets.picker import pick_set, pick_sound
+from rastolab.widgets.player import listen
+from rastolab.widgets.still import picture, show_source, show_table
+
+__all__ = [
+    "Panel",
+    "Trial",
+    "blind_test",
+    "choice",
+    "download_button",
+    "explore",
+    "listen",
+    "pick_set",
+    "pick_sound",
+    "picture",
+    "progress",
+    "show_source",
+    "show_table",
+    "slider",
+    "toggle",
+]

@@ -1,0 +1,86 @@
+"""The reader's own recordings. They arrive in chunks, and live only in this kernel's memory."""
+
+import io
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rastolab import audio, checks
+from rastolab.checks import InputError
+from rastolab.sounds import Sound
+from rastolab.sounds._sound import RATE, at_note_level
+
+OUTLINE_POINTS = 1200
+MOST_BYTES = 2 * audio.MAX_BYTES  # of all uploads together
+
+
+@dataclass(eq=False)
+class Upload:
+    """A file as it was sent. Only the excerpt in use is ever decoded into samples."""
+
+    name: str
+    content: bytes = field(repr=False)
+    levels: np.ndarray = field(repr=False)
+    seconds: float
+    span: tuple[float, float] | None = None  # the last excerpt chosen, which other pickers then start from
+
+    def excerpt(self, start: float, end: float, *, mono: bool) -> Sound:
+        """Bring part of the file to the catalogue's rate and level, without any DC offset."""
+        y, sr = audio.load(self.content, sr=RATE, mono=mono, offset=start, duration=end - start)
+        y = checks.signal(y, sr=sr, channels="any")
+        return Sound(at_note_level(y - y.mean(axis=-1, keepdims=True), sr), sr, self.name)
+
+
+shelf: dict[str, Upload] = {}  # shared by the pickers of one page
+
+
+class Transfer:
+    """One file on its way from the browser."""
+
+    def __init__(self, name: str, size: int) -> None:
+        if size > audio.MAX_BYTES:
+            raise InputError(
+                f"The file has {size / 1e6:.0f} MB, but an upload may have {audio.MAX_BYTES / 1e6:.0f} MB: "
+                "cut it, or save it as FLAC or M4A."
+            )
+        if size + sum(len(upload.content) for upload in shelf.values()) > MOST_BYTES:
+            raise InputError(
+                f"Your uploads would pass {MOST_BYTES / 1e6:.0f} MB in all: "
+                "reload the dashboard, or restart the kernel, to clear them."
+            )
+        self.name, self._size, self._received = name, size, io.BytesIO()
+
+    def add(self, offset: int, chunk: bytes) -> None:
+        if offset != self._received.tell() or offset + len(chunk) > self._size:
+            raise InputError("Part of the file was lost on the way: upload it again.")
+        self._received.write(chunk)
+
+    @property
+    def complete(self) -> bool:
+        return self._received.tell() == self._size
+
+    def shelve(self) -> str:
+        """Check that the whole file decodes, put it on the shelf under a name of its own, and return its key."""
+        content = self._received.getvalue()
+        levels, seconds = audio.overview(content, OUTLINE_POINTS)
+        taken, name, copy = {upload.name for upload in shelf.values()}, self.name, 1
+        while name in taken:
+            copy += 1
+            name = f"{self.name} ({copy})"
+        key = f"yours/{len(shelf)}"
+        shelf[key] = Upload(name, content, levels, seconds)
+        return key
+
+
+def loudest_span(levels: np.ndarray, seconds: float, longest: float) -> tuple[float, float]:
+    """Where a first excerpt of at most `longest` seconds lies: over the most sound, and early if that ties."""
+    if seconds <= longest:
+        return 0.0, seconds
+    step = seconds / len(levels)
+    capped = np.minimum(levels, np.sort(levels)[-min(len(levels), max(1, round(0.3 / step)))])  # so a knock cannot win
+    energy = np.convolve(np.square(capped - levels.min()), np.ones(max(1, int(longest / step))), "valid")
+    early = int(np.argmax(energy >= 0.9 * energy.max()))
+    best = int(energy.argmax())
+    # Start just before the best window, so that it keeps the attack.
+    start = max(early * step, best * step - 0.2) if best - early < longest / step else early * step
+    return start, min(start + longest, seconds)
