@@ -1,0 +1,77 @@
+"""Time pitch estimation, alignment and PCA beside their peers: python benchmarks/align.py"""
+
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import librosa
+import numpy as np
+from sklearn.decomposition import PCA
+
+from rastolab import pca, pitch, raster
+
+SR = 44_100
+TARGET_MS = {"phase": 100, "edges": 400}
+
+
+def tone(seconds: float, f0: float = 311.0) -> np.ndarray:
+    """Twelve harmonics with a vibrato of 25 cents, and a little noise."""
+    t = np.arange(round(seconds * SR)) / SR
+    phase = 2 * np.pi * np.cumsum(f0 * 2 ** (25 / 1200 * np.sin(2 * np.pi * 5.5 * t))) / SR
+    harmonics = sum(np.cos(k * phase) / k for k in range(1, 13))
+    return (0.2 * harmonics + np.random.default_rng(0).normal(0, 0.003, len(t))).astype(np.float32)
+
+
+def milliseconds(call: Callable[[], object], repeats: int = 5) -> float:
+    """The median processor time, after one call to warm up."""
+    call()
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        call()
+        times.append(time.process_time() - start)
+    return 1000 * statistics.median(times)
+
+
+def megabytes(call: Callable[[], object]) -> float:
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def report(name: str, call: Callable[[], object], target: int | None = None, repeats: int = 5) -> None:
+    took = milliseconds(call, repeats)
+    verdict = "" if target is None else f"{target} ms, {'met' if took <= target else 'MISSED'}"
+    print(f"| {name:52} | {took:7.1f} | {megabytes(call):7.1f} | {verdict:14} |")
+
+
+def main() -> None:
+    y = tone(3)
+    aligned = raster.align(y, sr=SR)
+    print(f"| {'call (a 3 s tone at 311 Hz, unless stated)':52} |      ms | peak MB | {'target':14} |")
+    print(f"| {'-' * 52} | ------: | ------: | {'-' * 14} |")
+    for method in ("fixed", "phase", "edges"):
+        report(f"raster.align, {method}", partial(raster.align, y, sr=SR, method=method), TARGET_MS.get(method))
+    for method, target in TARGET_MS.items():
+        for f0 in (65, 1320):
+            call = partial(raster.align, tone(3, f0), sr=SR, method=method)
+            report(f"raster.align, {method}, {f0} Hz", call, target)
+    for seconds in (30, 300):
+        report(f"raster.align, phase, {seconds} s", partial(raster.align, tone(seconds), sr=SR), repeats=1)
+    report("Alignment.restore", aligned.restore)
+    report("raster.prepare", lambda: raster.prepare(y, sr=SR))
+    report("pitch.estimate", lambda: pitch.estimate(y, sr=SR))
+    report("pitch.track", lambda: pitch.track(y, sr=SR))
+    report("peer: librosa.yin", lambda: librosa.yin(y, fmin=44, fmax=2000, sr=SR))
+    report("peer: librosa.pyin", lambda: librosa.pyin(y, fmin=44, fmax=2000, sr=SR), repeats=1)
+    data = np.random.default_rng(0).standard_normal((64, 100_000), dtype=np.float32)
+    report("pca.fit, 64 x 100,000", lambda: pca.fit(data))
+    report("peer: scikit-learn PCA, 64 x 100,000", lambda: PCA().fit(data))
+
+
+if __name__ == "__main__":
+    main()

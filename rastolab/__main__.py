@@ -1,0 +1,3 @@
+from rastolab.cli import main
+
+raise SystemExit(main())
