@@ -1,6 +1,6 @@
 """Time every explorer from a control's move to a ready picture and sound, beside `ipywidgets.interact`.
 
-    python benchmarks/explorers.py [--peer] [--memory] [PART_OF_A_PATH...]
+    python benchmarks/explorers.py [--peer] [--memory] [--cpu] [PART_OF_A_PATH...]
 
 Each slider visits seven new places, each choice every option, and each picker three other sounds; nothing is
 moved back, so no cache is flattered. The peer runs the same view, with the same caches empty again, and builds
@@ -24,6 +24,9 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from chapters import PATHS, running
 
+CPU_FLAG = ["--cpu"] if "--cpu" in sys.argv else []
+clock = time.process_time if CPU_FLAG else time.perf_counter
+
 
 def moves(explorer: Any) -> Iterator[tuple[Any, Any]]:
     for control in explorer.controls.values():
@@ -38,9 +41,9 @@ def moves(explorer: Any) -> Iterator[tuple[Any, Any]]:
 def timed(explorer: Any) -> list[float]:
     seconds = []
     for control, state in moves(explorer):
-        start = time.perf_counter()
+        start = clock()
         control.state = state
-        seconds.append(time.perf_counter() - start)
+        seconds.append(clock() - start)
     return seconds
 
 
@@ -108,7 +111,7 @@ def memory_over_200_moves(explorers: list[Any]) -> list[float]:
 
 
 def in_new_process(path: str, *flags: str) -> list[dict[str, Any]]:
-    command = [sys.executable, __file__, "--child", *flags, path]
+    command = [sys.executable, __file__, "--child", *CPU_FLAG, *flags, path]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.splitlines()[-1])
 
 
@@ -136,6 +139,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=[""])
     parser.add_argument("--peer", action="store_true", help="also time ipywidgets.interact")
     parser.add_argument("--memory", action="store_true", help="also watch memory (not on Windows)")
+    parser.add_argument("--cpu", action="store_true", help="count CPU time, for a machine that is busy")
     parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     chosen = [path for path in PATHS if any(part in path for part in options.parts)]

@@ -46,13 +46,17 @@ def test_a_check_tells_the_solution_from_the_blank_and_from_mistakes(name, funct
 
 
 def test_each_check_has_its_own_name_and_one_place_in_the_course():
-    modules = [importlib.import_module(f"rastolab.exercises.{m.name}") for m in pkgutil.iter_modules(exercises.__path__)]
+    modules = [
+        importlib.import_module(f"rastolab.exercises.{m.name}") for m in pkgutil.iter_modules(exercises.__path__)
+    ]
     names = sorted(name for module in modules for name in getattr(module, "EXERCISES", {}))
     assert names == sorted(set(names)) == sorted(found.values[0] for found in FOUND)
 
 
 def test_an_unforeseen_answer_is_shown_a_worked_case():
-    assert check("strip ratio", lambda width, n, s: 7).message == "For (100, 10, 5) the answer is 1.005, but yours is 7."
+    assert (
+        check("strip ratio", lambda width, n, s: 7).message == "For (100, 10, 5) the answer is 1.005, but yours is 7."
+    )
 
 
 def test_an_answer_that_raises_is_reported_as_text():

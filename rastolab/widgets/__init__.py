@@ -3,7 +3,7 @@
 from rastolab.widgets.blind import Trial, blind_test
 from rastolab.widgets.controls import choice, slider, toggle
 from rastolab.widgets.download import download_button
-from rastolab.widgets.explorer import Panel, explore, progress
+from rastolab.widgets.explorer import Panel, explore, progress, show_progress
 from rastolab.widgets.picker import pick_set, pick_sound
 from rastolab.widgets.player import listen
 from rastolab.widgets.still import picture, show_source, show_table
@@ -20,6 +20,7 @@ __all__ = [
     "pick_sound",
     "picture",
     "progress",
+    "show_progress",
     "show_source",
     "show_table",
     "slider",

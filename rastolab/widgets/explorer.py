@@ -181,9 +181,19 @@ def explore(
 
 def progress(items: Iterable[Item], task: str) -> Iterator[Item]:
     """Loop over `items`, filling the progress bar of the explorer that is at work, if there is one."""
-    screen, items = _working_screen.get(), list(items)
+    report, items = show_progress(task), list(items)
     for index, item in enumerate(items):
+        report(index, len(items))
+        yield item
+
+
+def show_progress(task: str) -> Callable[[int, int], None]:
+    """What to pass as a library call's `progress`, so that it fills the same bar."""
+
+    def report(done: int, total: int) -> None:
+        screen = _working_screen.get()
         if screen is not None:
             with screen.hold_sync():
-                screen.task, screen.done = task, index / len(items)
-        yield item
+                screen.task, screen.done = task, round(done / max(total, 1), 2)  # at most 100 messages
+
+    return report
