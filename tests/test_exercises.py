@@ -1,6 +1,7 @@
 """Each answer check passes the notebook's solution, and rejects the blank and the usual wrong answers."""
 
 import importlib
+import itertools
 import pkgutil
 import re
 
@@ -16,7 +17,7 @@ def in_notebooks():
     for path in PATHS:
         code = [cell["source"] for cell in cells(path) if cell["cell_type"] == "code"]
         imports = "\n".join(re.findall(r"^(?:import .*|from \S+ import (?:\([^)]*\)|.*))", code[0], re.MULTILINE))
-        for answer, call in zip(code, code[1:], strict=False):
+        for answer, call in itertools.pairwise(code):
             if found := re.match(r'check\("(.+)", (\w+)\)', call):
                 yield pytest.param(found[1], found[2], f"{imports}\n{answer}", id=found[1])
 

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from rastolab.checks import InputError
+from rastolab.sounds import Sound
 from rastolab.widgets.canvas import WIDTH, Canvas
 from rastolab.widgets.controls import control_box
 from rastolab.widgets.frontend import KitWidget, in_dashboard, script
@@ -75,6 +76,7 @@ class Screen(KitWidget):
     task = traitlets.Unicode().tag(sync=True)  # empty when idle
     done = traitlets.Float(None, allow_none=True).tag(sync=True)  # the task's finished share, if known
     lookahead = traitlets.Int(0).tag(sync=True)  # how far off the window a screen counts as in view
+    subject = ""  # the sound of a set that is being worked on, so that a problem can name it
     seen = traitlets.Bool(False).tag(sync=True)  # set by the browser when an undrawn screen scrolls into view
 
 
@@ -106,7 +108,7 @@ class Explorer(ipywidgets.VBox):
     def refresh(self, _change: object = None) -> None:
         """Run the view with the controls' values, and show what it made."""
         screen = self.screen
-        screen.task = "Working"
+        screen.task, screen.subject = "Working", ""
         token = _working_screen.set(screen)
         try:
             with self.canvas.drawing() as axes:
@@ -114,7 +116,7 @@ class Explorer(ipywidgets.VBox):
                 self.view(panel, **{name: control.value for name, control in self.controls.items()})
                 image = self.canvas.render()
         except InputError as error:
-            screen.problem = str(error)
+            screen.problem = str(error) if screen.subject in str(error) else f"{screen.subject}: {error}"
         except Exception as error:
             # A callback's traceback goes to a log that few people open, so say it here as well.
             screen.problem = f"The view function raised {type(error).__name__}: {error}"
@@ -181,10 +183,15 @@ def explore(
 
 def progress(items: Iterable[Item], task: str) -> Iterator[Item]:
     """Loop over `items`, filling the progress bar of the explorer that is at work, if there is one."""
-    report, items = show_progress(task), list(items)
+    screen, report, items = _working_screen.get(), show_progress(task), list(items)
+    if screen is None:
+        yield from items
+        return
     for index, item in enumerate(items):
         report(index, len(items))
+        screen.subject = item.title if isinstance(item, Sound) else ""
         yield item
+    screen.subject = ""
 
 
 def show_progress(task: str) -> Callable[[int, int], None]:
