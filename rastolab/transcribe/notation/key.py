@@ -1,0 +1,156 @@
+"""Tuning, key and whistle: which notes the pitches are, and how to spell them (chapter 5.6)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rastolab.checks import InputError
+from rastolab.transcribe.events import Event
+from rastolab.transcribe.notation.played import Played, gather
+
+FIFTHS = "FCGDAEB"
+MODES = {"major": 0, "mixolydian": 1, "dorian": 2, "minor": 3}  # fifths from the signature's major key to the tonic
+MODE_SHARES = {"major": 0.6, "mixolydian": 0.1, "dorian": 0.15, "minor": 0.15}
+# Rules of thumb for the time that a tune spends on each degree of its scale, and on each note outside it.
+DEGREE_SHARES = {
+    "major": (0.22, 0.15, 0.18, 0.07, 0.20, 0.11, 0.06),
+    "mixolydian": (0.26, 0.11, 0.10, 0.13, 0.20, 0.06, 0.13),
+    "dorian": (0.26, 0.13, 0.11, 0.13, 0.19, 0.04, 0.13),
+    "minor": (0.25, 0.11, 0.15, 0.13, 0.19, 0.05, 0.11),
+}
+OUTSIDE_SHARE = 0.003
+MOST_EVIDENCE = 60  # notes; a tune repeats itself, so further notes say little that is new
+TONIC_BONUS = np.array([0.8, 1.5])  # for starting and for ending on it, in natural logarithms of odds
+PULL = 0.3  # semitones by which a note of the key may be further away than one outside it, and still be chosen
+
+WHISTLES = ("D", "Eb", "E", "F", "G", "A", "Bb", "B", "C")
+BOTTOM_D, TOP_B = 62, 83  # the written range of a whistle or a flute
+
+
+@dataclass(frozen=True)
+class Key:
+    sharps: int  # in the signature; flats count as negative
+    mode: str
+
+    @property
+    def tonic(self) -> int:
+        return 7 * (self.sharps + MODES[self.mode]) % 12
+
+    @property
+    def tonic_name(self) -> str:
+        return fifth_name(self.sharps + MODES[self.mode])
+
+    @property
+    def name(self) -> str:
+        return f"{self.tonic_name} {self.mode}"
+
+    @property
+    def scale(self) -> list[int]:
+        """Pitch classes, rising from the tonic."""
+        classes = (7 * fifth % 12 for fifth in range(self.sharps - 1, self.sharps + 6))
+        return sorted(classes, key=lambda each: (each - self.tonic) % 12)
+
+    def transposed(self, semitones: int) -> "Key":
+        return Key((self.sharps + 7 * semitones + 5) % 12 - 5, self.mode)
+
+    def spell(self, pitch: int) -> tuple[str, int, int]:
+        """The letter, the sharps (or flats) and the octave of a MIDI number, as near to the key as can be."""
+        flattest = min(max(self.sharps - 3, -8), 1)  # no double sharps or flats
+        fifth = (7 * pitch - flattest) % 12 + flattest
+        alteration, letter = divmod(fifth + 1, 7)
+        return FIFTHS[letter], alteration, (pitch - alteration) // 12 - 1
+
+    def alteration(self, letter: str) -> int:
+        """What the signature does to a letter."""
+        return (self.sharps + 6 - FIFTHS.index(letter)) // 7
+
+    def nearest(self, pitch: float, *, pull: float = PULL) -> int:
+        """Round a pitch, leaning towards the key: a whistle's own notes are often a third of a semitone out."""
+        scale = self.scale
+        near = range(round(pitch) - 1, round(pitch) + 2)
+        return min(near, key=lambda each: abs(each - pitch) + pull * (each % 12 not in scale))
+
+    def step(self, pitch: int, direction: int) -> int:
+        """The next note of the scale, up (1) or down (−1)."""
+        return pitch + direction * (1 if (pitch + direction) % 12 in self.scale else 2)
+
+
+def fifth_name(fifth: int) -> str:
+    """The note so many fifths above C."""
+    alteration, letter = divmod(fifth + 1, 7)
+    return FIFTHS[letter] + {-1: "b", 0: "", 1: "#"}[alteration]
+
+
+_EVERY_KEY = [Key(sharps, mode) for mode in MODES for sharps in range(-5, 7)]
+_KEYS = {key.name: key for key in sorted(_EVERY_KEY, key=lambda key: key.tonic)}
+KEYS = tuple(_KEYS)
+
+
+def named(key: str) -> Key:
+    if not isinstance(key, str) or key not in _KEYS:
+        raise InputError(f"The key is {key!r}, but it must be one of notation.KEYS, such as 'E dorian' or 'Bb major'.")
+    return _KEYS[key]
+
+
+def estimate_tuning(events: Iterable[Event]) -> float:
+    """Return how many cents, from −50 to 50, the notes lie above concert pitch (chapter 5.6)."""
+    return tuning_of(gather(events))
+
+
+def estimate_key(events: Iterable[Event]) -> str:
+    """Return the one of `KEYS` in which the melody sounds, such as "E dorian" (chapter 5.6)."""
+    return key_of(gather(events)).name
+
+
+def tuning_of(notes: Sequence[Played]) -> float:
+    """Average on a circle one semitone round, where 49 cents sharp and 49 cents flat are neighbours."""
+    pitches, weights = _weighed(notes)
+    return float(100 * np.angle(weights @ np.exp(2j * np.pi * pitches)) / (2 * np.pi))
+
+
+def key_of(notes: Sequence[Played]) -> Key:
+    """The key under which the time spent on each note is likeliest."""
+    pitches, weights = _weighed(notes)
+    pitches = pitches - tuning_of(notes) / 100
+    away = (pitches[:, None] - np.arange(12) + 6) % 12 - 6
+    closeness = np.exp(-0.5 * (away / 0.25) ** 2)
+
+    def likelihood(key: Key) -> float:
+        shares = np.full(12, OUTSIDE_SHARE)
+        shares[key.scale] = DEGREE_SHARES[key.mode]
+        fit = min(len(notes), MOST_EVIDENCE) * weights @ np.log(closeness @ shares)
+        plain = -0.02 * abs(key.sharps - 1)  # settles ties in a scrap of a few notes
+        return fit + np.log(MODE_SHARES[key.mode]) + TONIC_BONUS @ closeness[[0, -1], key.tonic] + plain
+
+    return max(_EVERY_KEY, key=likelihood)
+
+
+def shift_for(whistle: str, pitches: Sequence[int]) -> int:
+    """The semitones from written to sounding pitch: the whistle's key, and the octave that best fits the stave."""
+    step = (named(f"{whistle} major").tonic - BOTTOM_D + 6) % 12 - 6
+    shifts = sorted(range(step - 60, step + 61, 12), key=abs)
+    return min(shifts, key=lambda shift: _off_the_stave(np.subtract(pitches, shift)).sum())
+
+
+def whistle_for(pitches: Sequence[int]) -> str:
+    """The whistle on which fewest notes are out of reach or need a half-covered hole. D wins a near tie."""
+    fingered = [*named("D major").scale, 0]  # and C natural
+
+    def trouble(whistle: str) -> float:
+        written = np.subtract(pitches, shift_for(whistle, pitches))
+        awkward = ~np.isin(written % 12, fingered) | (_off_the_stave(written) > 0)
+        return float(awkward.mean()) + {"D": 0, "Eb": 0.02, "C": 0.02, "Bb": 0.02}.get(whistle, 0.04)
+
+    return min(WHISTLES, key=trouble)
+
+
+def _off_the_stave(written: np.ndarray) -> np.ndarray:
+    return np.abs(written - np.clip(written, BOTTOM_D, TOP_B))
+
+
+def _weighed(notes: Sequence[Played]) -> tuple[np.ndarray, np.ndarray]:
+    """Pitches, and shares by length in which no held note outweighs four ordinary ones."""
+    lengths = np.array([note.end - note.start for note in notes]) + 1e-3
+    lengths = np.minimum(lengths, 4 * np.median(lengths))
+    return np.array([note.pitch for note in notes]), lengths / lengths.sum()
