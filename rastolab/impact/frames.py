@@ -1,0 +1,66 @@
+"""The spectrogram of Part 4: Hann frames of 11.6 ms that overlap by half."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rastolab import checks, spectra
+from rastolab.checks import InputError
+
+FRAME_SECONDS = 512 / 44_100
+
+
+def frame_length(sr: int) -> int:
+    """The power of two nearest to 11.6 ms: 512 samples at 44100 or 48000 Hz."""
+    return 2 ** round(np.log2(FRAME_SECONDS * checks.sample_rate(sr)))
+
+
+def transform(y: np.ndarray, sr: int) -> np.ndarray:
+    """Complex spectra, (F, T), scaled so that a full-scale sine has magnitude 1."""
+    size = frame_length(sr)
+    return spectra.stft(y, n_fft=size, hop=size // 2) * np.float32(4 / size)
+
+
+def invert(spectrum: np.ndarray, sr: int) -> np.ndarray:
+    """The samples whose `transform` is nearest to `spectrum`."""
+    hop = frame_length(sr) // 2
+    return spectra.istft(spectrum, hop=hop, length=(spectrum.shape[1] - 1) * hop) * np.float32(hop / 2)
+
+
+def spectrogram(y: ArrayLike, *, sr: int) -> np.ndarray:
+    """Return the magnitudes of `y`, (n,), as F bins by T frames (Part 4, chapter 2). A full-scale sine gives 1."""
+    return np.abs(transform(checks.signal(y, sr=sr, allow_silence=True), sr))
+
+
+def distances(first: ArrayLike, second: ArrayLike, *, sr: int) -> np.ndarray:
+    """Return how far each aligned hit of `first`, (A, n), lies from each of `second`, (B, n), as (A, B).
+
+    This is the Euclidean distance between spectrograms scaled to length 1 (Part 4, chapter 3): 0 if two hits
+    differ only in level, and √2 if they share nothing.
+    """
+
+    def points(hits: np.ndarray) -> np.ndarray:
+        flat = np.array([spectrogram(checks.signal(hit, sr=sr), sr=sr).ravel() for hit in hits], float)
+        return flat / np.linalg.norm(flat, axis=1, keepdims=True)
+
+    first = matrix("The first hits", first)
+    second = matrix("The second hits", second, (None, first.shape[1]))
+    return np.sqrt(np.maximum(2 - 2 * points(first) @ points(second).T, 0))
+
+
+def matrix(name: str, values: ArrayLike, shape: tuple[int | None, int | None] = (None, None)) -> np.ndarray:
+    """Return `values` as a matrix of finite floats of that shape, where None stands for any size."""
+    try:
+        found = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} must have rows of one length.") from None
+    if found.dtype.kind not in "fiu" or not np.isfinite(found).all():
+        raise InputError(f"{name} must hold finite real numbers.")
+    if found.ndim != 2 or not found.size or any(a not in (None, b) for a, b in zip(shape, found.shape, strict=True)):
+        needed = ", ".join("any" if size is None else str(size) for size in shape)
+        raise InputError(f"{name} must be a matrix of shape ({needed}), but the shape is {found.shape}.")
+    return found if found.dtype.kind == "f" else found.astype(float)
+
+
+def generator(seed: int | None) -> np.random.Generator:
+    """Random numbers from `seed`, or fresh ones if it is None."""
+    return np.random.default_rng(None if seed is None else checks.whole_number("seed", seed, 0, 2**64))
