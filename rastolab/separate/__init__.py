@@ -1,3 +1,22 @@
-from rastolab.separate.mixer import pan, pan_gains, si_sdr
+"""Chapters 5.3 and 5.4: take a mix apart, after §3 of Coyle and others, "The DiTME project".
 
-__all__ = ["pan", "pan_gains", "si_sdr"]
+Two channels are separated by where each source stands between the speakers. One channel has no such clue, but
+its drums can still be told by their shape in the spectrogram.
+"""
+
+from rastolab.separate.azimuth import azimuth_plane, time_azimuth
+from rastolab.separate.mixer import pan, pan_gains, si_sdr
+from rastolab.separate.positions import find_positions, position_votes
+from rastolab.separate.stereo import split_lead, unmix
+
+__all__ = [
+    "azimuth_plane",
+    "find_positions",
+    "pan",
+    "pan_gains",
+    "position_votes",
+    "si_sdr",
+    "split_lead",
+    "time_azimuth",
+    "unmix",
+]

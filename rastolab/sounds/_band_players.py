@@ -28,8 +28,8 @@ def keys(note: Note, random: np.random.Generator) -> np.ndarray:
     """An electric piano, by frequency modulation that fades, with the ping of the tine on top."""
     t = _clock(note.seconds + RELEASE)
     phase = 2 * np.pi * _hz(note.midi) * t
-    bark = 2.2 * note.level * np.exp(-t / 0.5) + 0.6
-    tone = np.sin(phase + bark * np.sin(phase) + random.uniform(0, 1)) * np.exp(-t / 1.1)
+    bark = random.uniform(1.9, 2.4) * note.level * np.exp(-t / 0.5) + 0.6
+    tone = np.sin(phase + bark * np.sin(phase)) * np.exp(-t / 1.1)
     return (tone + 0.12 * np.sin(7.02 * phase) * np.exp(-t / 0.09)) * _gate(note, attack=0.003)
 
 
