@@ -7,7 +7,9 @@ import numpy as np
 
 from rastolab.checks import InputError
 from rastolab.transcribe.events import Event
+from rastolab.transcribe.notation import metre as metres
 from rastolab.transcribe.notation.played import Played, gather
+from rastolab.transcribe.notation.pulse import pulse_of
 
 FIFTHS = "FCGDAEB"
 MODES = {"major": 0, "mixolydian": 1, "dorian": 2, "minor": 3}  # fifths from the signature's major key to the tonic
@@ -20,6 +22,7 @@ DEGREE_SHARES = {
     "minor": (0.25, 0.11, 0.15, 0.13, 0.19, 0.05, 0.11),
 }
 OUTSIDE_SHARE = 0.003
+ACCENT = 3.0  # how many times over the first note of a bar counts
 MOST_EVIDENCE = 60  # notes; a tune repeats itself, so further notes say little that is new
 TONIC_BONUS = np.array([0.8, 1.5])  # for starting and for ending on it, in natural logarithms of odds
 PULL = 0.3  # semitones by which a note of the key may be further away than one outside it, and still be chosen
@@ -98,9 +101,10 @@ def estimate_tuning(events: Iterable[Event]) -> float:
     return tuning_of(gather(events))
 
 
-def estimate_key(events: Iterable[Event]) -> str:
+def estimate_key(events: Iterable[Event], *, metre: str = "4/4") -> str:
     """Return the one of `KEYS` in which the melody sounds, such as "E dorian" (chapter 5.6)."""
-    return key_of(gather(events)).name
+    notes, bar = gather(events), metres.named(metre)
+    return key_of(notes, pulse_of(notes, bar, None).positions % bar.quavers == 0).name
 
 
 def tuning_of(notes: Sequence[Played]) -> float:
@@ -109,10 +113,11 @@ def tuning_of(notes: Sequence[Played]) -> float:
     return float(100 * np.angle(weights @ np.exp(2j * np.pi * pitches)) / (2 * np.pi))
 
 
-def key_of(notes: Sequence[Played]) -> Key:
+def key_of(notes: Sequence[Played], opens_bar: np.ndarray) -> Key:
     """The key under which the time spent on each note is likeliest."""
     pitches, weights = _weighed(notes)
-    pitches = pitches - tuning_of(notes) / 100
+    pitches, weights = pitches - tuning_of(notes) / 100, weights * np.where(opens_bar, ACCENT, 1)
+    weights /= weights.sum()
     away = (pitches[:, None] - np.arange(12) + 6) % 12 - 6
     closeness = np.exp(-0.5 * (away / 0.25) ** 2)
 

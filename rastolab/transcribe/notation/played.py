@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from numbers import Real
 
 from rastolab import checks
 from rastolab.checks import InputError
-from rastolab.transcribe.events import ORNAMENTS, ROLES, Event
+from rastolab.transcribe.events import Event
+from rastolab.transcribe.events import checked as playable
 
 SIGNED = ("roll", "short roll", "crann", "short crann")  # written as one note under a sign
 LOWEST_HZ, HIGHEST_HZ = 16.0, 8000.0
@@ -35,19 +35,11 @@ def midi(hz: float) -> float:
 
 def checked(events: Iterable[Event]) -> list[Event]:
     """Return the events in order of time, or say which cannot be used."""
-    if not isinstance(events, Iterable):
-        raise InputError(f"The events are of type {type(events).__name__}, but this needs a list of them.")
-    found = list(events)
-    for index, event in enumerate(found):
-        if not all(isinstance(getattr(event, name, None), Real) for name in ("start", "end", "hz")):
-            raise InputError(f"Item {index} is not an event: this needs what transcribe.notes returns.")
-        checks.number(f"The start of event {index}", event.start, 0, LATEST)
-        checks.number(f"The end of event {index}", event.end, event.start, LATEST)
-        checks.number(f"The pitch of event {index}", event.hz, LOWEST_HZ, HIGHEST_HZ)
-        checks.one_of(f"The role of event {index}", event.role, ROLES)
-        if event.ornament is not None:
-            checks.one_of(f"The ornament of event {index}", event.ornament, ORNAMENTS)
-    return sorted(found, key=lambda event: event.start)
+    found = playable(events)
+    for event in found:
+        checks.number("The end of an event", event.end, 0, LATEST)
+        checks.number("The pitch of an event", event.hz, LOWEST_HZ, HIGHEST_HZ)
+    return found
 
 
 def gather(events: Iterable[Event]) -> list[Played]:

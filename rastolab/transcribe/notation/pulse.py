@@ -17,17 +17,17 @@ from rastolab.transcribe.notation.metre import QUAVER, SEMIQUAVER, TRIPLET, Metr
 from rastolab.transcribe.notation.played import Played, gather
 
 SLOWEST, FASTEST = 20, 400  # beats a minute
-USUAL_QUAVER, LONGEST_QUAVER, SHORTEST_QUAVER = 0.25, 0.5, 0.09  # seconds
+USUAL_QUAVER, LONGEST_QUAVER, SHORTEST_QUAVER = 0.2, 0.6, 0.09  # seconds
 
 # Times from here on are in quavers.
 SWINGS = np.array([0.0, 0.1, 0.2, 0.32])  # how late the second quaver of a beat comes
 JITTER = 0.1  # of one note about the pulse
 SLIP, DRIFT = 0.05, 0.008  # of the pulse and of its period, in one quaver
 RUBATO = 0.05  # long notes are held freely, by this share of their length
-PERIODS = (0.75, 1.5)  # how far the period may stray from the first guess
+GUESSED, GIVEN = (0.75, 1.5), (0.84, 1.2)  # how far the period may stray from a guessed tempo, and a given one
 TOO_BRIEF = 0.36  # a note that is over sooner than this is written as a grace note
 SEMIQUAVER_COST, TRIPLET_COST = 3.0, 3.0  # in natural logarithms of odds
-HURRIED_ROLL_COST = 2.0  # for each quaver by which a roll is shorter than usual
+HURRIED_ROLL_COST = 2.0  # for a roll in less than two quavers
 HELD_COST = 7.0  # the most that holding one note can cost
 REACH = np.arange(-9, 10)  # ticks tried around the likeliest one
 
@@ -62,7 +62,7 @@ def estimate_pulse(events: Iterable[Event], *, metre: str = "4/4", tempo: float 
     ----------
     events : from `transcribe.notes`
     metre : one of `METRES`
-    tempo : roughly how many beats a minute. By default the commonest note is taken for a quaver.
+    tempo : roughly how many beats a minute. By default the commonest note is a quaver, or if slow perhaps a crotchet.
     """
     return pulse_of(gather(events), named(metre), tempo)
 
@@ -71,15 +71,23 @@ def pulse_of(notes: Sequence[Played], metre: Metre, tempo: float | None) -> Puls
     starts = np.array([note.start for note in notes])
     if tempo is None:
         quaver = _commonest_quaver(starts, metre.beat)
+        trials = [quaver, quaver / 2] if quaver > 1.3 * USUAL_QUAVER else [quaver]  # it may be a crotchet
     else:
-        quaver = 60 / checks.number("The tempo", tempo, SLOWEST, FASTEST) / metre.beat
+        trials = [60 / checks.number("The tempo", tempo, SLOWEST, FASTEST) / metre.beat]
     leaders = [0]
     for index, start in enumerate(starts):
-        if start - starts[leaders[-1]] >= TOO_BRIEF * quaver:
+        if start - starts[leaders[-1]] >= TOO_BRIEF * trials[-1]:
             leaders.append(index)
-    times = starts[leaders]
-    signs = tuple(notes[index].sign for index in leaders)
-    places = np.array(_cheapest_reading(tuple((times - times[0]) / quaver), signs, metre)) / QUAVER
+    times, signs = starts[leaders], tuple(notes[index].sign for index in leaders)
+
+    readings = []
+    for quaver in trials:
+        cost, ticks = _cheapest_reading(tuple((times - times[0]) / quaver), signs, metre, GIVEN if tempo else GUESSED)
+        # Costs are per guessed quaver: bring them to seconds, so that two guesses can be compared.
+        cost += (len(times) - 1) * np.log(quaver) + 3 * np.log2(quaver / USUAL_QUAVER) ** 2
+        readings.append((cost, quaver, ticks))
+    _, quaver, ticks = min(readings)
+    places = np.array(ticks) / QUAVER
 
     if len(times) > 1:
         quaver = _typical_quaver(times, places, metre.quavers)
@@ -149,8 +157,10 @@ def _rhythm_costs(metre: Metre) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def _cheapest_reading(times: tuple[float, ...], signs: tuple[str | None, ...], metre: Metre) -> tuple[int, ...]:
-    """The tick of each note, given the notes' times in guessed quavers and their roll signs."""
+def _cheapest_reading(
+    times: tuple[float, ...], signs: tuple[str | None, ...], metre: Metre, periods: tuple[float, float]
+) -> tuple[float, tuple[int, ...]]:
+    """The cost, and the tick of each note, given the notes' times in guessed quavers and their roll signs."""
     bar, late, rhythm = metre.ticks, _lateness(metre), _rhythm_costs(metre)
     style, tick = (each.ravel() for each in np.meshgrid(range(len(SWINGS)), range(0, bar, SEMIQUAVER)))
     pickup = -tick % bar / QUAVER
@@ -171,7 +181,7 @@ def _cheapest_reading(times: tuple[float, ...], signs: tuple[str | None, ...], m
         # Student's t rather than a Gaussian, so that one stumble does not overturn a good reading.
         total = cost[:, None] + rhythm[here, folded] + 3 * np.log1p(error**2 / (5 * spread)) + np.log(spread) / 2
         if sign:
-            total += HURRIED_ROLL_COST * np.maximum((2 if "short" in sign else 3) - length / QUAVER, 0)
+            total += HURRIED_ROLL_COST * (length < 2 * QUAVER)
 
         kept = _best_of_each(total, style[:, None] * bar + there)
         source = kept // len(REACH)
@@ -182,7 +192,7 @@ def _cheapest_reading(times: tuple[float, ...], signs: tuple[str | None, ...], m
         belief = np.array(
             [
                 time - error * JITTER**2 / spread,
-                np.clip(period[source, 0] + believed * shared / spread, *PERIODS),
+                np.clip(period[source, 0] + believed * shared / spread, *periods),
                 var_now * JITTER**2 / spread,
                 shared * JITTER**2 / spread,
                 var_period - shared**2 / spread,
@@ -192,11 +202,11 @@ def _cheapest_reading(times: tuple[float, ...], signs: tuple[str | None, ...], m
         history.append((tick, source))
 
     best = int(np.argmin(np.where(tick % QUAVER == TRIPLET, np.inf, cost)))  # a triplet cannot stop at two notes
-    ticks = []
+    lowest, ticks = float(cost[best]), []
     for tick, source in reversed(history):
         ticks.append(int(tick[best]))
         best = source[best]
-    return tuple(reversed(ticks))
+    return lowest, tuple(reversed(ticks))
 
 
 def _best_of_each(costs: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -130,12 +130,12 @@ def write(
     """
     played, bar = gather(events), metres.named(metre)
     title, tuning = _one_line(title), keys.tuning_of(played)
-    scale = keys.key_of(played) if key is None else keys.named(key)
     pulse = pulse_of(played, bar, tempo)
     ticks = np.rint(pulse.positions * QUAVER).astype(int)
     if pickup is not None:
         first = -checks.whole_number("The pickup", pickup, 0, 11) % bar.quavers
         ticks = _without_split_triplets(ticks + (first - ticks[0] // QUAVER) * QUAVER, bar.ticks)
+    scale = keys.key_of(played, ticks % bar.ticks == 0) if key is None else keys.named(key)
 
     together = [[note for _, note in group] for _, group in groupby(zip(ticks, played, strict=True), lambda x: x[0])]
     played, starts = [_as_one(group) for group in together], np.unique(ticks).tolist()
