@@ -1,0 +1,86 @@
+"""Read frames, add them up again, and restore the level: what all the methods share (chapter 5.1)."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rastolab import spectra
+from rastolab.stretch.plan import Plan
+
+Progress = Callable[[int, int], object] | None
+
+BLOCK = 32  # frames at a time: few enough to stay in the processor's cache
+LEVEL_FRAMES = 17  # over which the level is compared
+LEAST_GAIN, MOST_GAIN = 0.7, 4.0
+
+
+def read_frames(y: np.ndarray, centres: np.ndarray, size: int) -> np.ndarray:
+    """Copies of `y`, (channels, n), around each centre, as (channels, frames, size). Beyond the ends is silence."""
+    starts = centres - size // 2
+    first, last = int(starts.min()), int(starts.max()) + size
+    if first < 0 or last > y.shape[-1]:
+        inside = y[:, max(first, 0) : max(last, 0)]
+        y = np.zeros((len(y), last - first), y.dtype)
+        y[:, max(-first, 0) :][:, : inside.shape[-1]] = inside
+        starts = starts - first
+    return sliding_window_view(y, size, axis=-1)[:, starts]
+
+
+def blocks(count: int, progress: Progress = None, *, size: int = BLOCK) -> Iterator[slice]:
+    """Slices that cover `count` frames, reporting each one when it is done."""
+    for start in range(0, count, size):
+        yield slice(start, min(start + size, count))
+        if progress:
+            progress(min(start + size, count), count)
+
+
+def assemble(y: np.ndarray, plan: Plan, pieces: Callable[[slice], np.ndarray], progress: Progress) -> np.ndarray:
+    """Overlap and add the windowed frames that `pieces` makes for each block, in order.
+
+    The result starts `lead_in(plan)` samples before the sound does.
+    """
+    hop = plan.hop
+    total = np.zeros((len(y), (len(plan.read) + 4) * hop), np.float32)
+    for block in blocks(len(plan.read), progress):
+        frames = pieces(block)
+        added = spectra.overlap_add(frames, hop)
+        start = lead_in(plan) + plan.written[block.start] - frames.shape[-1] // 2
+        total[:, start : start + added.shape[-1]] += added
+    return total
+
+
+def lead_in(plan: Plan) -> int:
+    return 3 * plan.hop
+
+
+def trimmed(total: np.ndarray, plan: Plan, length: int, *, like: np.ndarray) -> np.ndarray:
+    """The sound without its lead-in and tail, with the dimensions and type of `like`."""
+    sound = total[:, lead_in(plan) : lead_in(plan) + length].astype(like.dtype, copy=False)
+    return sound if like.ndim == 2 else sound[0]
+
+
+def cross_fade(y: np.ndarray, plan: Plan, progress: Progress) -> np.ndarray:
+    """Overlap-add with nothing done to the frames: each fades in as the one before fades out."""
+    window = spectra.hann(2 * plan.hop)
+    return assemble(y, plan, lambda block: read_frames(y, plan.read[block], len(window)) * window, progress)
+
+
+def restore_level(total: np.ndarray, y: np.ndarray, plan: Plan) -> None:
+    """Make up, in place, for what frames lose by partly cancelling. One slow gain serves all channels."""
+    hop = plan.hop
+    wanted, found = _energies(y, plan.read, hop), _energies(total, plan.written + lead_in(plan), hop)
+    floor = 1e-9 * wanted.max() + 1e-30
+    gains = np.sqrt((wanted + floor) / (found + floor)).clip(LEAST_GAIN, MOST_GAIN).astype(np.float32)
+    rows = total[:, lead_in(plan) + plan.written[0] :].reshape(len(total), -1, hop)
+    ramp, steps = np.arange(hop, dtype=np.float32) / hop, np.diff(gains)
+    for block in blocks(len(steps), size=8 * BLOCK):
+        rows[:, block] *= gains[block, None] + steps[block, None] * ramp
+
+
+def _energies(y: np.ndarray, centres: np.ndarray, hop: int) -> np.ndarray:
+    window, energies = spectra.hann(2 * hop), np.empty(len(centres))
+    for block in blocks(len(centres), size=4 * BLOCK):
+        frames = read_frames(y, centres[block], len(window))
+        energies[block] = (np.square(frames, out=frames) @ window).sum(axis=0)
+    return np.convolve(energies, np.hanning(LEVEL_FRAMES))[LEVEL_FRAMES // 2 :][: len(centres)]

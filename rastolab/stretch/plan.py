@@ -1,0 +1,79 @@
+"""Where each frame is read from (chapter 5.1).
+
+Every method writes its frames one hop apart. The plan says where in the input each of them comes from.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+HELD_SHARE = 0.35  # of the gap to the next attack, at most, so that something is left to stretch
+CATCH_UP = 3  # a held attack is paid for within this many times its own reach
+NO_ATTACKS = np.zeros(0, int)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The frames of a stretch. Places are in samples, at the centre of a frame.
+
+    Attributes
+    ----------
+    hop : samples between frames in the output
+    written : (frames,) where each frame goes in the output
+    due : (frames,) where the rate says that it should come from
+    read : (frames,) where it does come from
+    attacks : (attacks,) the places in the input that pass through unstretched
+    landings : (attacks,) where those are due in the output
+    """
+
+    hop: int
+    written: np.ndarray
+    due: np.ndarray
+    read: np.ndarray
+    attacks: np.ndarray
+    landings: np.ndarray
+
+    @property
+    def natural(self) -> np.ndarray:
+        """(frames,) where each frame would be read if the one before simply played on."""
+        return np.append(self.read[0], self.read[:-1] + self.hop)
+
+    @property
+    def jumps(self) -> np.ndarray:
+        """(frames,) samples discarded (above 0) or repeated (below 0) on the way to each frame."""
+        return self.read - self.natural
+
+
+def make_plan(n: int, length: int, *, hop: int, reach: int, attacks: np.ndarray = NO_ATTACKS) -> Plan:
+    """Spread `n` samples over `length`, but keep their own speed within `reach` of an attack or an end."""
+    rate = n / length
+    # Before a very early attack there is nothing to stretch, so it stays where it is.
+    landings = np.where((attacks < 2 * reach) & (rate < 1), attacks, np.rint(attacks / rate)).astype(int)
+    anchors = [(0, 0), *zip(landings.tolist(), attacks.tolist(), strict=True), (length, n)]
+    beyond = 4 * hop
+    knots: list[tuple[float, float]] = [(-beyond, -beyond)]  # (output, input)
+    for (start_out, start), (end_out, end) in pairwise(anchors):
+        held = min(reach, HELD_SHARE * min(end - start, end_out - start_out))
+        back_on_time = CATCH_UP * held * max(1, rate)
+        knots.append((start_out + held, start + held))
+        if 2 * back_on_time < end - start:
+            knots += [(place / rate, place) for place in (start + back_on_time, end - back_on_time)]
+        knots.append((end_out - held, end - held))
+    knots.append((length + beyond, n + beyond))
+    written = np.arange(-1, length // hop + 3) * hop
+    due = np.rint(np.interp(written, *np.transpose(knots))).astype(int)
+    return Plan(hop, written, due, due, attacks, landings)
+
+
+def distance_to(places: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    """How far each place lies from the nearest of the sorted `marks`: infinity if there is none."""
+    fenced = np.concatenate([[-np.inf], marks, [np.inf]])
+    after = np.searchsorted(fenced, places)
+    return np.minimum(fenced[after] - places, places - fenced[after - 1])
+
+
+def whole_pieces(written: np.ndarray, due: np.ndarray, piece: float) -> np.ndarray:
+    """Where to read so as to stay near `due` while only ever jumping by whole pieces."""
+    pieces_ahead = np.round((due - written) / piece)
+    return written + np.round(pieces_ahead * piece).astype(int)
