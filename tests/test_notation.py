@@ -56,9 +56,9 @@ def test_the_pulse_follows_a_player_who_speeds_up_by_a_third():
 
 
 def test_a_hornpipe_is_written_even_and_its_triplets_as_triplets():
-    swung = [(62, 4 / 3), (66, 2 / 3), (69, 4 / 3), (66, 2 / 3), (67, 2 / 3), (69, 2 / 3), (71, 2 / 3), (69, 2)]
+    swung = [(62, 2), (66, 4 / 3), (69, 2 / 3), (71, 4 / 3), (69, 2 / 3), (67, 2 / 3), (66, 2 / 3), (64, 2 / 3)]
     score = notation.write(melody(swung * 4, 0.2), key="D major")
-    assert body(score) == " | ".join(["DFAF (3GAB A2"] * 4) + " |]"
+    assert body(score) == " | ".join(["D2 FA BA (3GFE"] * 4) + " |]"
     assert score.swing == pytest.approx(2)
 
 
