@@ -6,11 +6,13 @@ its drums can still be told by their shape in the spectrogram.
 
 from rastolab.separate.azimuth import azimuth_plane, time_azimuth
 from rastolab.separate.mixer import pan, pan_gains, si_sdr
+from rastolab.separate.percussion import drums, transient_curve
 from rastolab.separate.positions import find_positions, position_votes
 from rastolab.separate.stereo import split_lead, unmix
 
 __all__ = [
     "azimuth_plane",
+    "drums",
     "find_positions",
     "pan",
     "pan_gains",
@@ -18,5 +20,6 @@ __all__ = [
     "si_sdr",
     "split_lead",
     "time_azimuth",
+    "transient_curve",
     "unmix",
 ]
