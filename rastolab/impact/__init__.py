@@ -1,7 +1,7 @@
 """Part 4: the sounds of struck objects, after Cavaco and Lewicki."""
 
 from rastolab.impact.bases import Bases, ConvergenceWarning, independent, principal
-from rastolab.impact.frames import distances, spectrogram
+from rastolab.impact.frames import distances, peak_bins, spectrogram
 from rastolab.impact.hits import align, onsets, split
 from rastolab.impact.model import Model, fit
 from rastolab.impact.modes import Modes, fit_modes
@@ -18,6 +18,7 @@ __all__ = [
     "fit_modes",
     "independent",
     "onsets",
+    "peak_bins",
     "principal",
     "spectrogram",
     "split",

@@ -31,6 +31,16 @@ def spectrogram(y: ArrayLike, *, sr: int) -> np.ndarray:
     return np.abs(transform(checks.signal(y, sr=sr, allow_silence=True), sr))
 
 
+def peak_bins(spectrograms: ArrayLike) -> np.ndarray:
+    """Return the bins in which partials lie, strongest first, from spectrograms (K, F, T) (Part 4, chapter 1)."""
+    if np.ndim(spectrograms) != 3:
+        raise InputError(f"The spectrograms have shape {np.shape(spectrograms)}, but this needs (hits, bins, frames).")
+    levels = matrix("The spectrograms", np.mean(spectrograms, axis=0)).mean(axis=1)
+    padded = np.pad(levels, 1, constant_values=-np.inf)
+    peaks = np.flatnonzero((levels > padded[:-2]) & (levels >= padded[2:]))
+    return peaks[np.argsort(-levels[peaks], kind="stable")]
+
+
 def distances(first: ArrayLike, second: ArrayLike, *, sr: int) -> np.ndarray:
     """Return how far each aligned hit of `first`, (A, n), lies from each of `second`, (B, n), as (A, B).
 

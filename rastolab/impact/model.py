@@ -98,12 +98,12 @@ class Model:
     def synthesize(self, coefficients: ArrayLike, *, seed: int | None = None) -> np.ndarray:
         """Return the samples, (n,), for coefficients of shape (I, J), with new phases and the hits' energy."""
         magnitudes = np.maximum(self.spectrogram(coefficients), 0) ** (1 / self.exponent)
-        y = phase.to_sound(magnitudes, sr=self.sr, guide=self.blend(seed=seed))
+        y = phase.to_sound(magnitudes, sr=self.sr, guide=self._blend(seed))
         y *= np.linalg.norm(self.hits[0]) / np.maximum(np.linalg.norm(y), 1e-20)
         return y / max(1, np.abs(y).max() / max(1, np.abs(self.hits).max()))  # no new clipping
 
-    def blend(self, *, seed: int | None = None) -> np.ndarray:
-        """Return a random mix of the hits, (n,). It has their onset and their exact frequencies, but new phases."""
+    def _blend(self, seed: int | None) -> np.ndarray:
+        """A random mix of the hits. It has their onset and their exact frequencies, but new phases."""
         rng = frames.generator(seed).spawn(1)[0]  # or the phases would follow the weights in `draw`
         return rng.standard_normal(len(self.hits), np.float32) @ self.hits
 

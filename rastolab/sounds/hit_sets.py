@@ -1,7 +1,7 @@
 """Sets of hits on one object, recorded or generated, for the pickers of Part 4."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from rastolab.sounds import rods
 from rastolab.sounds._catalogue import catalogue, get
 from rastolab.sounds._sound import RATE, Sound
 
-__all__ = ["known_envelopes", "menu", "mixture", "single_rods"]
+__all__ = ["first", "known_envelopes", "menu", "mixture", "single_rods"]
 
 MOST_HITS = 10  # as in the paper
 FIRST = "glass"  # it rings and beats, as the paper's rods do
@@ -23,13 +23,18 @@ def menu() -> dict[str, Callable[[], tuple[Sound, ...]]]:
     for entry in sorted(catalogue("impacts"), key=lambda entry: entry.instrument != FIRST):
         recorded.setdefault(entry.instrument, []).append(entry.name)
     sets: dict[str, Callable[[], tuple[Sound, ...]]] = {
-        f"{thing.capitalize()} (recorded)": partial(_load, names[:MOST_HITS])
+        f"{thing.capitalize()} (recorded)": partial(_load, tuple(names[:MOST_HITS]))
         for thing, names in recorded.items()
         if len(names) > 1
     }
     return sets | {
         f"{material.capitalize()} rod (generated)": partial(rods.hits, material) for material in rods.MATERIALS
     }
+
+
+def first() -> tuple[Sound, ...]:
+    """Return the hits on the first object of `menu`, which a chapter opens on."""
+    return next(iter(menu().values()))()
 
 
 def single_rods() -> dict[str, Callable[[], Sound]]:
@@ -58,5 +63,6 @@ def mixture(count: int = 3, *, seed: int = 0) -> Sound:
     return Sound(y * (rods.PEAK / np.abs(y).max()), RATE, f"A mixture of {count} known envelopes", "generated")
 
 
-def _load(names: list[str]) -> tuple[Sound, ...]:
+@lru_cache(maxsize=8)  # so that the pickers of a chapter share one copy
+def _load(names: tuple[str, ...]) -> tuple[Sound, ...]:
     return tuple(get(name) for name in names)
