@@ -10,7 +10,7 @@ HOP = 0.0058  # seconds; a frame is two hops
 MEMORY = 5  # frames. Longer than the period of a bass note, whose pulses are no attacks
 BAND_EDGES = 170 * 2 ** (np.arange(14) / 2)  # Hz, half an octave apart
 FLOOR = 1e-6  # power, against the loudest band's: a rise far below the music does not count
-THRESHOLD = 2.5  # dB
+ATTACK_DB = 2.5
 STEPS = 8  # per hop, when an attack is placed exactly
 
 
@@ -26,10 +26,10 @@ def rises(y: np.ndarray, sr: float) -> tuple[np.ndarray, np.ndarray]:
     return centres, np.maximum(level - loudest_lately, 0).mean(axis=1)
 
 
-def strongest_attacks(y: np.ndarray, sr: float, *, gap: float, threshold: float = THRESHOLD) -> np.ndarray:
+def strongest_attacks(y: np.ndarray, sr: float, *, gap: float) -> np.ndarray:
     """The samples at which attacks start, at least `gap` samples from each other and from the end."""
     centres, rise = rises(y, sr)
-    peaks = 1 + np.flatnonzero((rise[1:-1] > threshold) & (rise[1:-1] > rise[:-2]) & (rise[1:-1] >= rise[2:]))
+    peaks = 1 + np.flatnonzero((rise[1:-1] > ATTACK_DB) & (rise[1:-1] > rise[:-2]) & (rise[1:-1] >= rise[2:]))
     if not len(peaks):
         return peaks
     hop = int(centres[1])

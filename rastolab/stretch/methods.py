@@ -14,7 +14,6 @@ from rastolab.stretch.search import Rules, follow
 from rastolab.stretch.sinusoids import Tracks
 
 SEARCH = 0.0125  # seconds either way, which spans the period of a bass guitar's lowest note
-HYBRID_SEARCH = 0.02  # rarer jumps leave the phases time to settle
 ATTACK_GAP = 0.06  # seconds, in the input and in the output. Of two closer attacks only the stronger is kept
 ADAPTIVE_HOP = 7 / 32  # of a frame
 
@@ -27,7 +26,7 @@ class Job:
     sr: float
     length: int
     frame: float
-    search: float | None
+    search: float
     protect: bool
     tolerance: float
     n_tracks: int
@@ -41,8 +40,8 @@ class Job:
         """A short sound gets short frames, so that there is room to move them."""
         return fft.next_fast_len(max(2, round(min(self.frame * self.sr, self.n / 2) / overlapping)), real=True)
 
-    def search_samples(self, usual: float) -> int:
-        return max(1, round(min((self.search or usual) * self.sr, self.n / 4)))
+    def search_samples(self) -> int:
+        return max(1, round(min(self.search * self.sr, self.n / 4)))
 
     def plan(self, hop: int, reach: int, *, with_attacks: bool = False) -> Plan:
         gap = max(ATTACK_GAP * self.sr, 2 * hop) * max(1, self.n / self.length)
@@ -64,7 +63,7 @@ def _ola(job: Job) -> Result:
 
 
 def _wsola(job: Job) -> Result:
-    hop, search = job.hop(2), job.search_samples(SEARCH)
+    hop, search = job.hop(2), job.search_samples()
     # An attack may land up to `search` from its place, and no fade that could touch it may jump.
     rules = Rules(slack=search, search=search, compared=2 * hop, guard=search + 3 * hop // 4)
     plan = job.plan(hop, search + 5 * hop // 4, with_attacks=True)
@@ -89,14 +88,14 @@ def _locked(job: Job) -> Result:
 
 
 def _hybrid(job: Job) -> Result:
-    plan, search = _vocoder_plan(job), job.search_samples(HYBRID_SEARCH)
+    plan, search = _vocoder_plan(job), job.search_samples()
     rules = Rules(slack=search, search=search, compared=2 * plan.hop)
     plan, _ = follow(job.y, job.sr, plan, job.length, rules, job.stage(0, 15))
     return vocoder.locked(job.y, plan, job.stage(15, 95), tolerance=job.tolerance), plan, None
 
 
 def _adaptive(job: Job) -> Result:
-    size, search = vocoder.OVERLAP * job.hop(vocoder.OVERLAP), job.search_samples(SEARCH)
+    size, search = vocoder.OVERLAP * job.hop(vocoder.OVERLAP), job.search_samples()
     hop = max(1, int(ADAPTIVE_HOP * size))
     reach = 3 * size // 8  # beyond this, the window leaves little of an attack
     rules = Rules(slack=search // 2, search=search, compared=max(2, 3 * size // 16), guard=reach, can_mend=True)
@@ -114,8 +113,8 @@ RECIPES: dict[str, tuple[Callable[[Job], Result], float]] = {  # with the usual 
     "ola": (_ola, 0.0232),
     "wsola": (_wsola, 0.0232),
     "sinusoidal": (_sinusoidal, 0.0696),
-    "vocoder": (_vocoder, 0.0696),
-    "locked": (_locked, 0.0696),
-    "hybrid": (_hybrid, 0.0696),
+    "vocoder": (_vocoder, 0.0464),
+    "locked": (_locked, 0.0464),
+    "hybrid": (_hybrid, 0.0464),
     "adaptive": (_adaptive, 0.0928),
 }

@@ -66,10 +66,11 @@ def cross_fade(y: np.ndarray, plan: Plan, progress: Progress) -> np.ndarray:
     return assemble(y, plan, lambda block: read_frames(y, plan.read[block], len(window)) * window, progress)
 
 
-def restore_level(total: np.ndarray, y: np.ndarray, plan: Plan) -> None:
+def restore_level(total: np.ndarray, y: np.ndarray, plan: Plan, length: int) -> None:
     """Make up, in place, for what frames lose by partly cancelling. One slow gain serves all channels."""
     hop = plan.hop
-    wanted, found = _energies(y, plan.read, hop), _energies(total, plan.written + lead_in(plan), hop)
+    wanted = _energies(y, plan.read, plan, length)
+    found = _energies(total, plan.written + lead_in(plan), plan, length)
     floor = 1e-9 * wanted.max() + 1e-30
     gains = np.sqrt((wanted + floor) / (found + floor)).clip(LEAST_GAIN, MOST_GAIN).astype(np.float32)
     rows = total[:, lead_in(plan) + plan.written[0] :].reshape(len(total), -1, hop)
@@ -78,9 +79,14 @@ def restore_level(total: np.ndarray, y: np.ndarray, plan: Plan) -> None:
         rows[:, block] *= gains[block, None] + steps[block, None] * ramp
 
 
-def _energies(y: np.ndarray, centres: np.ndarray, hop: int) -> np.ndarray:
-    window, energies = spectra.hann(2 * hop), np.empty(len(centres))
+def _energies(y: np.ndarray, centres: np.ndarray, plan: Plan, length: int) -> np.ndarray:
+    """The smoothed energy of the frames around `centres`, less their parts that fall outside the output."""
+    window, energies = spectra.hann(2 * plan.hop), np.empty(len(centres))
+    starts = plan.written - plan.hop
     for block in blocks(len(centres), size=4 * BLOCK):
         frames = read_frames(y, centres[block], len(window))
+        for edge in np.flatnonzero((starts[block] < 0) | (starts[block] + len(window) > length)):
+            places = starts[block][edge] + np.arange(len(window))
+            frames[:, edge] *= (places >= 0) & (places < length)
         energies[block] = (np.square(frames, out=frames) @ window).sum(axis=0)
     return np.convolve(energies, np.hanning(LEVEL_FRAMES))[LEVEL_FRAMES // 2 :][: len(centres)]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rastolab import checks
 from rastolab.checks import InputError
 from rastolab.stretch import overlap
-from rastolab.stretch.methods import RECIPES, Job
+from rastolab.stretch.methods import RECIPES, SEARCH, Job
 from rastolab.stretch.overlap import Progress
 from rastolab.stretch.plan import Plan
 from rastolab.stretch.sinusoids import Tracks
@@ -111,7 +111,7 @@ def trace(
     rate: float,
     method: str = "adaptive",
     frame: float | None = None,
-    search: float | None = None,
+    search: float = SEARCH,
     protect: bool = True,
     tolerance: float = TOLERANCE,
     n_tracks: int = N_TRACKS,
@@ -123,7 +123,7 @@ def trace(
     ----------
     frame : float, optional
         Seconds, from 0.004 to 0.4. Each method has its own usual length.
-    search : float, optional
+    search : float
         Seconds either way, up to 0.05, within which "wsola", "hybrid" and "adaptive" look for a match.
     protect : bool
         Whether "wsola" and "adaptive" pass attacks through unstretched.
@@ -139,7 +139,7 @@ def trace(
         length,
         checks.one_of("method", method, METHODS),
         frame=None if frame is None else checks.number("frame", frame, 0.004, 0.4),
-        search=None if search is None else checks.number("search", search, 0.0001, 0.05),
+        search=checks.number("search", search, 0.0001, 0.05),
         protect=bool(protect),
         tolerance=checks.number("tolerance", tolerance, 0, np.pi),
         n_tracks=checks.whole_number("n_tracks", n_tracks, 1, 400),
@@ -163,7 +163,7 @@ def _stretch(
     method: str,
     *,
     frame: float | None = None,
-    search: float | None = None,
+    search: float = SEARCH,
     protect: bool = True,
     tolerance: float = TOLERANCE,
     n_tracks: int = N_TRACKS,
@@ -175,7 +175,7 @@ def _stretch(
     y = np.atleast_2d(samples if scale == 1 else samples / scale).astype(np.float32, order="C", copy=False)
     job = Job(y, sr, length, frame or usual_frame, search, protect, tolerance, n_tracks, progress)
     total, plan, tracks = recipe(job)
-    overlap.restore_level(total, y, plan)
+    overlap.restore_level(total, y, plan, length)
     result = overlap.trimmed(total, plan, length, like=samples)
     result *= scale
     if tracks is not None:

@@ -71,9 +71,3 @@ def distance_to(places: np.ndarray, marks: np.ndarray) -> np.ndarray:
     fenced = np.concatenate([[-np.inf], marks, [np.inf]])
     after = np.searchsorted(fenced, places)
     return np.minimum(fenced[after] - places, places - fenced[after - 1])
-
-
-def whole_pieces(written: np.ndarray, due: np.ndarray, piece: float) -> np.ndarray:
-    """Where to read so as to stay near `due` while only ever jumping by whole pieces."""
-    pieces_ahead = np.round((due - written) / piece)
-    return written + np.round(pieces_ahead * piece).astype(int)
