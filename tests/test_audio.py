@@ -185,7 +185,7 @@ def test_a_truncated_file_is_refused(name):
 def test_a_hole_in_the_middle_is_refused(name, filling):
     data = bytearray(sample(name))
     data[len(data) // 2 : len(data) // 2 + len(filling)] = filling
-    with pytest.raises(AudioError, match="damaged"):
+    with pytest.raises(AudioError, match=r"damaged|truncated"):
         audio.load(data)
 
 

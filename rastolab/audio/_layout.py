@@ -4,6 +4,7 @@ Decoders are made for players, so they stop quietly where a file is cut and skip
 """
 
 import struct
+import zlib
 from dataclasses import dataclass
 
 from rastolab.audio._source import AudioError, Content, damaged, header_only, truncated
@@ -13,6 +14,7 @@ OPEN_ENDED = (range(0x7FFF_0000, 0x8000_0100), range(0xFFFF_0000, 0x1_0000_0000)
 PLAYLISTS = (b"#extm3u", b"ffconcat", b"[playlist]", b"<mpd", b"<asx", b"<smil", b"<playlist", b"v=0")
 ASF = bytes.fromhex("3026b2758e66cf11a6d900aa0062ce6c")
 SEGMENT, CLUSTER = 0x18538067, 0x1F43B675  # the Matroska elements that hold the sound
+MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 MP3_KBITS = {
     True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),  # MPEG-1
     False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
@@ -27,7 +29,7 @@ class Layout:
 
 
 def inspect(content: Content, *, thorough: bool) -> Layout:
-    """Return what kind of file this is, or raise `AudioError`. `thorough` looks at every WebM block."""
+    """Return what kind of file this is, or raise `AudioError`. `thorough` looks at every block."""
     if not content.size:
         raise AudioError("The file is empty (0 bytes), but this needs a recording.")
     head = content.read(0, 512)
@@ -39,7 +41,7 @@ def inspect(content: Content, *, thorough: bool) -> Layout:
     elif magic == b"caff":
         _check_chunks(content, 8, ">4sQ", b"data")
     elif magic == b"OggS":
-        single = _check_ogg(content) == 1
+        single = _check_ogg(content, thorough) == 1
         return Layout(for_soundfile=single, states_length=single)
     elif magic == b"fLaC":
         return Layout(for_soundfile=True, states_length=True)
@@ -78,6 +80,8 @@ def _inspect_compressed(content: Content, head: bytes, thorough: bool) -> Layout
             _need(content, size + 8)
     elif head.startswith(b"ID3") or mp3_frame_size(head):
         return Layout(states_length=_check_mp3(content))
+    elif _starts_aac_frame(head) and thorough:
+        _check_aac(content)
     elif any(mark in head.lower() for mark in PLAYLISTS) and b"\0" not in head:
         raise AudioError("The file is a playlist, not sound: choose one of the recordings that it lists.")
     else:
@@ -124,7 +128,7 @@ def _check_chunks(content: Content, position: int, header: str, sound: bytes) ->
         raise damaged("it holds more sound than its header says, as when a recorder loses power")
 
 
-def _check_ogg(content: Content) -> int:
+def _check_ogg(content: Content, thorough: bool) -> int:
     """Follow the numbered pages, and return how many streams they make."""
     position, streams, next_page, unfinished = 0, 0, dict[int, int](), set[int]()
     while position < content.size:
@@ -135,8 +139,11 @@ def _check_ogg(content: Content) -> int:
             break  # a tag after the last stream
         _need(content, position + 27)
         flags, serial, number, segments = struct.unpack_from("<5xB8xII4xB", page)
-        position += 27 + segments + sum(page[27 : 27 + segments])
-        _need(content, position)
+        size = 27 + segments + sum(page[27 : 27 + segments])
+        _need(content, position + size)
+        if thorough and not _ogg_checksum_holds(content.read(position, size)):
+            raise damaged(f"the page at byte {position:,} fails its checksum")
+        position += size
         if flags & 2:
             streams += 1
             if not page.startswith(b"OpusHead", 27 + segments):  # voice-note recorders may not mark the end
@@ -150,6 +157,29 @@ def _check_ogg(content: Content) -> int:
     if unfinished:
         raise truncated("its last page is missing")
     return streams
+
+
+def _ogg_checksum_holds(page: bytes) -> bool:
+    """Ogg's CRC is zlib's with every bit in mirror order, and without the inversions at either end."""
+    blanked = page[:22] + bytes(4) + page[26:]
+    crc = zlib.crc32(blanked.translate(MIRRORED), 0xFFFF_FFFF) ^ 0xFFFF_FFFF
+    return crc.to_bytes(4).translate(MIRRORED) == page[22:26]
+
+
+def _check_aac(content: Content) -> None:
+    """Bare AAC: a row of frames, each of which starts with a mark and its size."""
+    position = 0
+    while (header := content.read(position, 7)) and not header.startswith((b"TAG", b"ID3", b"APE")):
+        _need(content, position + 7)
+        size = int.from_bytes(header[3:6]) >> 5 & 0x1FFF
+        if not _starts_aac_frame(header) or size < 7:
+            raise damaged(f"a frame is missing at byte {position:,}")
+        position += size
+        _need(content, position)
+
+
+def _starts_aac_frame(header: bytes) -> bool:
+    return int.from_bytes(header[:2]) & 0xFFF6 == 0xFFF0
 
 
 def _check_mp4(content: Content) -> None:
