@@ -7,7 +7,7 @@ function render({ model, el }) {
   const [task, bar] = [h("span", { role: "status" }), h("progress", { "aria-label": "Upload" })];
   const busy = h("div", { class: "rl-row rl-upload", hidden: true }, bar, task);
   const problem = h("p", { class: "rl-problem", role: "alert" });
-  const caption = h("p", { class: "rl-caption" });
+  const caption = creditLine(model);
   let recording = null;
   el.classList.add("rl", "rl-picker");
   el.append(h("div", { class: "rl-row" }, model.get("label"), menu, browse, record, empty, files),
@@ -55,7 +55,6 @@ function render({ model, el }) {
   });
   watch(model, ["options", "state"], () => (menu.value = model.get("state")));
   watch(model, ["members"], () => (empty.hidden = !model.get("members").length));
-  watch(model, ["caption"], () => (caption.textContent = model.get("caption")));
   return () => recording?.stop();
 }
 

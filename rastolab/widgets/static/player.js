@@ -30,7 +30,7 @@ function render({ model, el }) {
   });
   const clock = h("span", { class: "rl-clock" });
   const loop = h("input", { type: "checkbox", onchange: () => playback.change({ loop: loop.checked }) });
-  const caption = h("p", { class: "rl-caption" });
+  const caption = creditLine(model);
   el.classList.add("rl", "rl-player");
   el.append(
     h("div", { class: "rl-row" }, play, switches,
@@ -78,7 +78,6 @@ function render({ model, el }) {
     switches.hidden = labels.length < 2;
     choose(chosen);
   });
-  watch(model, ["caption"], () => (caption.textContent = model.get("caption")));
   showPosition();
   return () => playback.pause();
 }
