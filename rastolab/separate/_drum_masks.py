@@ -16,7 +16,7 @@ def rising_share(magnitude: np.ndarray, threshold: float) -> np.ndarray:
     """The share of each frame's bins that are more than `threshold` dB up on the frame before."""
     level = 20 * np.log10(np.maximum(magnitude, QUIETEST))
     rise = np.diff(level, axis=0, prepend=level[:1])  # the log derivative
-    return np.mean(rise > threshold, axis=1, dtype=np.float32)
+    return np.sum(rise > threshold, axis=1).astype(np.float32) / rise.shape[1]
 
 
 def count_mask(magnitude: np.ndarray, threshold: float, exponent: float) -> np.ndarray:

@@ -19,7 +19,7 @@ def drums(
     sr: int,
     method: str = "burst",
     threshold: float = 3.0,
-    exponent: float = 2.0,
+    exponent: float = 1.0,
     progress: Progress = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Split a recording into its drums and the rest. Chapter 5.4.

@@ -7,9 +7,9 @@ from rastolab import checks, spectra
 from rastolab.checks import InputError
 from rastolab.separate import _blocks
 from rastolab.separate._blocks import Progress
+from rastolab.separate.azimuth import FRAME_SECONDS
 from rastolab.separate.mixer import MOST_SOURCES
 
-FRAME_SECONDS = 4096 / 44100
 PLACES = np.linspace(-1, 1, 201)
 PURE = 1e-3  # a patch counts as one source alone when less than this share of its power lies elsewhere
 CLOSEST = 5  # steps of PLACES: nearer peaks are one source

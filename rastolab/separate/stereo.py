@@ -7,6 +7,7 @@ from rastolab import checks
 from rastolab.separate import _blocks, azimuth, wiener
 from rastolab.separate._blocks import Progress
 from rastolab.separate.mixer import checked_positions, pan_gains
+from rastolab.separate.percussion import drums
 
 METHODS = ("wiener", "adress")
 
@@ -54,8 +55,9 @@ def split_lead(
     *,
     sr: int,
     position: float = 0.0,
-    width: float = 0.3,
-    lowest: float = 100.0,
+    width: float = 0.4,
+    lowest: float = 120.0,
+    keep_drums: bool = True,
     progress: Progress = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Split a finished stereo recording into the lead and its backing. Chapter 5.3.
@@ -67,6 +69,7 @@ def split_lead(
     position : of the lead, from −1 (left) to 1 (right); most mixes have it in the centre
     width : how much of the stereo field counts as the lead, from 0.02 to 2; wider takes more of the band too
     lowest : in Hz; lower sound stays in the backing, as the bass and kick drum often share the centre
+    keep_drums : return what `drums` finds in the lead to the backing, as the snare drum is often central too
     progress : called with (done, total) after every few seconds of sound
 
     Returns
@@ -85,5 +88,9 @@ def split_lead(
     def lead_of(mix: np.ndarray) -> np.ndarray:
         return wiener.separate_spectra(mix, gains)[0] * high_enough
 
-    lead = gains[:, :1] * _blocks.filtered(y, lead_of, sr=sr, n_fft=n_fft, progress=progress)
+    stages = 2 if keep_drums else 1
+    mono = _blocks.filtered(y, lead_of, sr=sr, n_fft=n_fft, progress=_blocks.stage(progress, 0, stages))
+    if keep_drums:
+        mono = drums(mono, sr=sr, progress=_blocks.stage(progress, 1, stages))[1]
+    lead = gains[:, :1] * mono
     return lead, np.subtract(y, lead, dtype=np.float32)

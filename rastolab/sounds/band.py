@@ -1,23 +1,25 @@
 """Bands whose separate tracks are known: a generated four-piece, and the recorded stems once fetched."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from rastolab import checks, separate
+from rastolab.checks import InputError
 from rastolab.sounds import _band_players as players
 from rastolab.sounds._band_score import compose
-from rastolab.sounds._catalogue import catalogue, get
-from rastolab.sounds._recordings import listed
+from rastolab.sounds._catalogue import get
+from rastolab.sounds._recordings import Recording, folder, listed
 from rastolab.sounds._sound import RATE, Sound
 
-__all__ = ["POSITIONS", "mix", "recorded_songs", "recorded_stems", "stems"]
+__all__ = ["POSITIONS", "choices", "drum_hits", "mix", "stack", "stems"]
 
 POSITIONS = {"drums": -0.65, "bass": 0.35, "keys": 0.75, "lead": 0.0}  # in `mix`: −1 is left and 1 is right
 PLAYERS = {"drums": players.drum, "bass": players.bass, "keys": players.keys, "lead": players.lead}
 LEVEL, PEAK = 0.05, 0.95  # the RMS of each stem, and the most that any mix of them can reach
-FADE_OUT = 0.05  # seconds
+FADE_OUT, TOGETHER = 0.05, 0.02  # seconds
 
 
 def stems(seed: int = 0, seconds: float = 8.0) -> dict[str, Sound]:
@@ -25,7 +27,7 @@ def stems(seed: int = 0, seconds: float = 8.0) -> dict[str, Sound]:
 
     The seed chooses the key, tempo, chords, groove and tune. `seconds` runs from 0.5 to 600.
     """
-    return dict(_stems(checks.whole_number("seed", seed, 0, 2**32), checks.number("seconds", seconds, 0.5, 600)))
+    return dict(_stems(*_checked(seed, seconds)))
 
 
 def mix(seed: int = 0, seconds: float = 8.0) -> Sound:
@@ -35,39 +37,57 @@ def mix(seed: int = 0, seconds: float = 8.0) -> Sound:
     return Sound(y, RATE, "Four-piece band" + (f" no. {seed + 1}" if seed else ""), "generated")
 
 
-def recorded_songs() -> tuple[str, ...]:
-    """Return the songs whose stems are all here, of "rock" and "reggae". `rastolab fetch stems` brings them."""
-    present = {entry.name for entry in catalogue("stems")}
-    return tuple(song for song, names in _recorded_names().items() if present.issuperset(names))
+def drum_hits(seed: int = 0, seconds: float = 8.0) -> np.ndarray:
+    """Return the times in seconds at which the generated drummer strikes. Drums struck together count once."""
+    starts = np.sort([note.start for note in compose(*_checked(seed, seconds))["drums"]])
+    return starts[np.diff(starts, prepend=-1) > TOGETHER]
 
 
-def recorded_stems(song: str, seconds: float = 8.0) -> dict[str, Sound]:
-    """Return the first `seconds` of a recorded song's tracks, equal in level, drums first and singer last.
+def choices(seconds: float = 4.0) -> dict[str, Callable[[], tuple[Sound, ...]]]:
+    """Return the bands that are here, for `widgets.pick_set`: by title, a function that gives the tracks.
 
-    They are licensed CC BY-NC-SA, for non-commercial use only: show a track's `credit` wherever it plays.
+    Recorded songs come first, once `rastolab fetch stems` has brought them. They are licensed CC BY-NC-SA, for
+    non-commercial use only, so show a track's `credit` wherever it plays. Every band has its tracks equal in
+    level, with the drums first, then the bass, and the lead last.
     """
-    names = _recorded_names()[checks.one_of("song", song, _recorded_names())]
-    length = round(checks.number("seconds", seconds, 0.5, 600) * RATE)
-    tracks = [get(name) for name in names]
-    levelled = _level(np.array([track.y[:length] for track in tracks]))
-    return {
-        track.title.partition(": ")[2] + _ordinal(names, track.name): replace(track, y=y, name="")
-        for track, y in zip(tracks, levelled, strict=True)
-    }
-
-
-def _recorded_names() -> dict[str, list[str]]:
-    songs: dict[str, list[str]] = {}
+    seconds = _checked(0, seconds)[1]
+    songs: dict[str, list[Recording]] = {}
     for row in listed():
         if row.collection == "stems" and not row.path.endswith(".txt"):
-            songs.setdefault(row.path.split("/")[1], []).append(row.path.rpartition(".")[0])
-    return songs
+            songs.setdefault(row.path.split("/")[1], []).append(row)
+    bands: dict[str, Callable[[], tuple[Sound, ...]]] = {
+        f"{song.capitalize()} (recorded, CC BY-NC-SA)": partial(_recorded, rows, seconds)
+        for song, rows in sorted(songs.items())
+        if all(row.is_in(folder()) for row in rows)
+    }
+    return bands | {f"Band no. {seed + 1} (generated)": partial(_generated, seed, seconds) for seed in range(2)}
 
 
-def _ordinal(names: list[str], name: str) -> str:
-    """A number to tell apart two tracks of one instrument."""
-    alike = [each for each in names if each.partition("_")[2] == name.partition("_")[2]]
-    return f" {alike.index(name) + 1}" if len(alike) > 1 else ""
+def stack(tracks: Sequence[Sound]) -> np.ndarray:
+    """Return from 2 to 8 mono tracks as one array, (tracks, n), with silence after the shorter ones."""
+    if not 2 <= len(tracks) <= checks.MOST_CHANNELS:
+        raise InputError(f"A band needs from 2 to {checks.MOST_CHANNELS} tracks, but this one has {len(tracks)}.")
+    if len({track.sr for track in tracks}) > 1:
+        raise InputError("The tracks have different sample rates, but a band needs them all at one.")
+    rows = [checks.signal(track.y, sr=track.sr) for track in tracks]
+    return np.array([np.pad(y, (0, max(map(len, rows)) - len(y))) for y in rows])
+
+
+def _checked(seed: int, seconds: float) -> tuple[int, float]:
+    return checks.whole_number("seed", seed, 0, 2**32), checks.number("seconds", seconds, 0.5, 600)
+
+
+def _generated(seed: int, seconds: float) -> tuple[Sound, ...]:
+    return tuple(_stems(seed, seconds).values())
+
+
+def _recorded(rows: list[Recording], seconds: float) -> tuple[Sound, ...]:
+    tracks = [get(row.path.rpartition(".")[0]) for row in rows]
+    levelled = _level(np.array([track.y[: round(seconds * RATE)] for track in tracks]))
+    return tuple(
+        replace(track, y=y, title=row.instrument.replace("clean ", "").replace("electric ", "").capitalize(), name="")
+        for track, y, row in zip(tracks, levelled, rows, strict=True)
+    )
 
 
 @lru_cache(maxsize=2)
