@@ -11,7 +11,7 @@ from rastolab.separate.azimuth import FRAME_SECONDS
 from rastolab.separate.mixer import MOST_SOURCES
 
 PLACES = np.linspace(-1, 1, 201)
-PURE = 1e-3  # a patch counts as one source alone when less than this share of its power lies elsewhere
+PURE = 2e-4  # a patch counts as one source alone when less than this share of its power lies elsewhere
 CLOSEST = 5  # steps of PLACES: nearer peaks are one source
 STANDS_OUT = 0.2  # a peak's rise above the ground, as a share of its height
 FAINTEST = 0.01  # the same rise, as a share of the tallest peak's
@@ -34,7 +34,7 @@ def position_votes(y: ArrayLike, *, sr: int, progress: Progress = None) -> tuple
         place = np.rint((angle * (4 / np.pi)) * (len(PLACES) // 2)).astype(int)
         place[place < -len(PLACES) // 2] += 2 * (len(PLACES) - 1)  # angles just past hard right wrap round
         inside = (place >= 0) & (place < len(PLACES))
-        weight = power**0.25 * per_octave * PURE / (elsewhere + PURE)
+        weight = power**0.2 * per_octave * PURE / (elsewhere + PURE)
         votes += np.bincount(place[inside], weight[inside], len(PLACES))
     votes = np.convolve(votes, [1, 2, 1], "same")
     return PLACES.copy(), votes / (votes.max() or 1)
