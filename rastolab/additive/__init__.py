@@ -9,7 +9,7 @@ from rastolab.additive.components import Decomposition, decompose
 from rastolab.additive.partials import Partials
 from rastolab.additive.partitions import partition, stretch, stretch_map
 from rastolab.additive.reduction import Reduction, compress
-from rastolab.additive.space import TimbreSpace, timbre_space
+from rastolab.additive.space import TimbreSpace, on_common_clock, timbre_space
 
 __all__ = [
     "Decomposition",
@@ -19,6 +19,7 @@ __all__ = [
     "analyze",
     "compress",
     "decompose",
+    "on_common_clock",
     "partition",
     "spectral_error",
     "stretch",

@@ -94,7 +94,7 @@ def _partitioned_pca(tone: Partials, budget: int) -> _Coded:
         return _Coded(join(coded.amplitudes, knots), coded.stored | {"times": len(knots)}, summary)
 
     count, frames = tone.amplitudes.shape
-    attempts = [attempt(max(1, min(frames, budget - 2 * count) // divisor)) for divisor in (2, 4, 8, 16)]
+    attempts = [attempt(max(1, min(frames, budget - 2 * count) // divisor)) for divisor in (1, 2, 4, 8, 16)]
     return min(attempts, key=lambda coded: float(np.sum((coded.amplitudes - tone.amplitudes) ** 2)))
 
 

@@ -101,7 +101,8 @@ def timbre_space(tones: Iterable[Partials], *, f0: float | None = None, exponent
 
 
 def on_common_clock(tone: Partials) -> np.ndarray:
-    """The amplitudes, (partials, 200), with the attack, sustain and release each in the same columns for any tone."""
+    """Return the amplitudes as (partials, 200): 15% attack, 70% sustain and 15% release (Part 2, chapter 3)."""
+    need_partials(tone)
     return read_at(tone.amplitudes, np.interp(np.linspace(0, 1, COLUMNS), STAGES, _marks(tone)) / tone.hop)
 
 
