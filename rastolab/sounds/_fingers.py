@@ -23,7 +23,7 @@ PARTS = {
     "short crann": ("cut", "cut"),
 }
 SECONDS = {"cut": (0.030, 0.044, 0.066), "strike": (0.026, 0.036, 0.052), "grace": (0.036, 0.044, 0.056)}
-SEMITONES = {"cut": (1.4, 2.2, 4.2), "strike": (-1.6, -0.7, -0.5)}  # each is least, commonest and most
+SEMITONES = {"cut": (1.4, 2.2, 4.2), "strike": (-1.3, -0.7, -0.4)}  # each is least, commonest and most
 SHORTEST_NOTE = 0.06  # what an ornament leaves of its note, at least
 
 
@@ -33,7 +33,8 @@ def play(
     """Return the events, `shift` semitones above the written pitch, and the starts of those that are slid into."""
     clock = _clock(notes[-1].start + notes[-1].length, tune.quavers_per_beat, tempo, swing, random)
     holes = random.normal(0, 0.08, 12)  # each instrument is out of tune in its own way
-    events, slides = [], []
+    events: list[Event] = []
+    slides = []
     for note in notes:
         hz = 440 * 2 ** ((note.midi - 69 + shift + holes[note.midi % 12] + random.normal(0, 0.04)) / 12)
         parts = PARTS[note.ornament]
@@ -43,6 +44,8 @@ def play(
             room = max(end - start - SHORTEST_NOTE, (end - start) / 3)
             squeeze = min(1.0, room / (sum(seconds for _, seconds, _ in graces) or room))
             for role, seconds, semitones in graces:
+                if role == "cut" and events and start == events[-1].end:
+                    semitones = _clear_of(semitones, 12 * np.log2(events[-1].hz / hz))
                 finish = start + seconds * squeeze
                 events.append(
                     Event(float(start), float(finish), float(hz * 2 ** (semitones / 12)), role, note.ornament)
@@ -69,6 +72,11 @@ def _graces(part: str, step: int, random: np.random.Generator) -> list[tuple[str
     if part == "note":
         return []
     return [(part, random.triangular(*SECONDS[part]), random.triangular(*SEMITONES[part]))]
+
+
+def _clear_of(cut: float, previous: float) -> float:
+    """A cut on the pitch of the note before could not be heard, so the player lifts a higher finger."""
+    return previous + 1.2 if abs(cut - previous) < 1.2 else cut
 
 
 def _step_above(midi: int, key: str) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft, ndimage
@@ -90,11 +91,13 @@ def _curves(
         near = slice(max(0, span.start - 60), span.stop + 60)
         if event.start in slides:
             corners += [(event.start + glide, own - 0.9), (event.start + min(0.12, event.seconds / 2), own)]
+        elif event.role == "strike" and before and slurred:  # the finger bounces: a V whose mean is the event's pitch
+            corners.append((event.start + 0.35 * event.seconds, own - leap))
         else:
             corners.append((event.start + glide, own))
-        corners.append((event.end - min(glide, 0.005), own))
+        corners.append((event.end - min(glide, 0.005), own + leap * (event.role == "strike" and slurred)))
         if event.role == "strike":
-            dips[near] += random.uniform(4, 11) * _bump(t[near], (event.start + event.end) / 2, event.seconds / 3)
+            dips[near] += random.uniform(2, 9) * _bump(t[near], event.start + 0.35 * event.seconds, event.seconds / 4)
         elif slurred and leap < 0.4:  # a repeated note is tongued
             dips[near] += random.uniform(18, 28) * _bump(t[near], event.start - 0.008, 0.012)
         elif slurred:
@@ -111,7 +114,7 @@ def _curves(
 def _breaths(events: Sequence[Event], count: int) -> np.ndarray:
     """The player breathes in during each rest that is long enough."""
     curve = np.zeros(count)
-    for before, after in zip(events, events[1:], strict=False):
+    for before, after in pairwise(events):
         if after.start - before.end > 0.1:
             gasp = curve[round(max(before.end + 0.03, after.start - 0.3) * STEPS) : round(after.start * STEPS) - 20]
             gasp[:] = np.hanning(len(gasp))

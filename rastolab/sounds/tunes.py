@@ -14,7 +14,7 @@ from rastolab.sounds._body import seeded
 from rastolab.sounds._sound import RATE, Sound
 from rastolab.transcribe.events import Event, checked, without_ornaments
 
-__all__ = ["INSTRUMENTS", "TITLES", "Performance", "Written", "menu", "perform", "play"]
+__all__ = ["INSTRUMENTS", "TITLES", "Performance", "Written", "menu", "perform", "play", "slurs"]
 
 TITLES = tuple(book())
 INSTRUMENTS = tuple(_pipe.PIPES)
@@ -145,6 +145,25 @@ def play(
     seconds = checks.number("seconds", seconds, 0.001, LONGEST)
     heard = [event for event in played if event.start < seconds]
     return _pipe.blow(heard, pipe, seconds=seconds, sr=sr, random=seeded("playback"), untidy=0)
+
+
+def slurs(*, tremolo: float = 0.0, slide: float = 0.5) -> tuple[Sound, np.ndarray]:
+    """Return five whistle notes in one even breath, and the seconds at which they start (chapter 5.5).
+
+    The second note slides from E5 to F#5 in `slide` seconds, as in the paper's Figure 13. The level swings six
+    times a second, by the share `tremolo` of its mean.
+    """
+    tremolo, slide = checks.number("tremolo", tremolo, 0, 1), checks.number("slide", slide, 0.001, 1)
+    starts, end = np.array([0.15, 0.6, 1.9, 2.3, 2.7]), 3.2
+    t = np.arange(round((end + 0.15) * RATE)) / RATE
+    midi = np.array([74.0, 76, 79, 78, 79])[np.maximum(np.searchsorted(starts, t) - 1, 0)]
+    midi += (t > starts[1]) * (t <= starts[2]) * np.interp(t, [1.25 - slide / 2, 1.25 + slide / 2], [0, 2])
+    phase = 2 * np.pi * np.cumsum(440 * 2 ** ((midi - 69) / 12)) / RATE
+    tone = sum(10 ** (db / 20) * np.sin(k * phase) for k, db in enumerate(_pipe.PIPES["whistle"].low_db[:3], 1))
+    level = np.interp(t, [starts[0], starts[0] + 0.03, end - 0.15, end], [0, 1, 1, 0])
+    level *= 1 + tremolo * np.sin(2 * np.pi * 6 * t)
+    y = 0.15 * level * (tone + 0.01 * seeded("slurs").standard_normal(len(t)))
+    return Sound(y, RATE, "Five slurred whistle notes", "generated"), starts
 
 
 def menu(*, bars: int | None = None) -> dict[str, Callable[[], Sound]]:

@@ -1,0 +1,88 @@
+"""From a recording of one voice to its notes and ornaments (chapter 5.6)."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rastolab import checks
+from rastolab.transcribe import flickers, paper, roles, salience
+from rastolab.transcribe.events import Event
+from rastolab.transcribe.ornaments import name_ornaments, with_figures
+from rastolab.transcribe.rules import Rules
+from rastolab.transcribe.salience import STEP, Progress, Trace
+from rastolab.transcribe.segments import Segment, segments
+
+METHODS = ("path", "paper")
+
+
+def notes(
+    y: ArrayLike,
+    *,
+    sr: int,
+    method: str = "path",
+    longest_ornament: float = Rules.longest_ornament,
+    echo: float = Rules.echo,
+    progress: Progress | None = None,
+) -> list[Event]:
+    """Transcribe one voice, from E3 to G7, with its ornaments (chapter 5.6).
+
+    Only the intervals between pitches matter, so the instrument may be in any key and at any tuning.
+
+    Parameters
+    ----------
+    y : array, shape (n,)
+    sr : int
+        Sample rate in Hz.
+    method : {"path", "paper"}
+        "path" is ours: it follows the pitch, and looks inside held notes for strikes. "paper" cuts the sound
+        at the comb filters' onsets, then finds each segment's pitch.
+    longest_ornament : float
+        The paper's Te, in seconds.
+    echo : float
+        For "path", the share of the sound of a moment ago to take away as reverberation.
+    progress : callable, optional
+        Called with (done, total) as the work goes on.
+
+    Returns
+    -------
+    list of Event
+        In order of time, and empty for silence or noise.
+
+    Examples
+    --------
+    >>> events = notes(y, sr=sr)
+    >>> cuts = [event.start for event in events if event.role == "cut"]
+    """
+    samples = checks.signal(y, sr=sr, allow_silence=True)
+    checks.one_of("method", method, METHODS)
+    longest = checks.number("longest_ornament", longest_ornament, 0, 1)
+    rules = Rules(longest_ornament=longest, echo=checks.number("echo", echo, 0, 0.9))
+    prepared = salience.prepare(samples, sr)
+    if method == "paper":
+        events = name_ornaments(paper.segments(prepared, progress), longest_ornament=longest)
+    else:
+        events = follow(prepared, salience.trace(prepared, rules, progress), rules)
+    seconds = len(samples) / sr
+    return [replace(event, end=min(event.end, seconds)) for event in events if event.start < seconds]
+
+
+def follow(y: np.ndarray, trace: Trace, rules: Rules) -> list[Event]:
+    """Our transcription of a prepared sound, given its pitch path."""
+    held = segments(trace, rules)
+    parts: list[Segment] = []
+    for n, segment in enumerate(held):
+        last_role = parts[-1].role if parts else "note"
+        role = roles.by_shape(held, n, rules) if last_role == "note" else "note"  # an ornament leads into a note
+        if role == "note":
+            parts += flickers.split(y, segment, trace, rules, after_cut=last_role == "cut")
+        else:
+            parts.append(replace(segment, role=role))
+    roles.find_slow_cuts(parts, rules)
+    roles.find_shakes(parts, rules)
+    return with_figures([_event(part, rules) for part in parts])
+
+
+def _event(part: Segment, rules: Rules) -> Event:
+    start, end = (round(frame * STEP + rules.lag, 6) for frame in (part.first, part.last))
+    return Event(start, end, float(salience.to_hz(part.midi)), part.role)
