@@ -1,0 +1,38 @@
+"""The chroma method: fold the spectrum into one octave, and compare it with each triad (chapter 5.7)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rastolab.transcribe.chords.peaks import MIDI, Peaks, peaks_of
+from rastolab.transcribe.chords.triads import MEMBERS
+
+SEMITONES = np.arange(38, 97)  # MIDI numbers
+LOW_NOTES = 1 / (1 + (440 * 2 ** ((SEMITONES - 69) / 12) / 400) ** 2)  # above 400 Hz lie overtones, and the tune
+THIRD_HARMONIC, FIFTH_HARMONIC = 0.25, 0.15  # they fold to a fifth and a major third above their note
+
+
+def _templates() -> np.ndarray:
+    notes = np.eye(12)[MEMBERS].sum(axis=1)
+    heard = notes + THIRD_HARMONIC * np.roll(notes, 7, axis=1) + FIFTH_HARMONIC * np.roll(notes, 4, axis=1)
+    return heard / np.linalg.norm(heard, axis=1, keepdims=True)
+
+
+TEMPLATES = _templates()  # (24, 12), in the order of TRIADS
+
+
+def chroma(y: ArrayLike, *, sr: int) -> np.ndarray:
+    """Return how strongly each of C, C#, ... B sounds in `y`: shape (12,), of length 1, or zeros (chapter 5.7).
+
+    `TEMPLATES @ chroma(y, sr=sr)` is then the match, from 0 to 1, of each of `TRIADS`.
+    """
+    return fold(peaks_of(y, sr))
+
+
+def fold(peaks: Peaks) -> np.ndarray:
+    """Gather the peaks into semitones, even out their levels, and add up the octaves."""
+    place = MIDI - peaks.tuning
+    nearest = np.rint(place)
+    in_tune = peaks.height * (1 - 2 * np.abs(place - nearest))
+    semitones = np.bincount(np.maximum(nearest, 0).astype(int), in_tune, 128)[SEMITONES]
+    classes = np.bincount(SEMITONES % 12, np.sqrt(semitones) * LOW_NOTES, 12)
+    return classes / max(float(np.linalg.norm(classes)), 1e-9)
