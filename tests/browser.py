@@ -15,7 +15,8 @@ from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
-PATIENCE = 120_000  # ms; only a failure waits this long
+PATIENCE = int(os.environ.get("RASTOLAB_PATIENCE", "120")) * 1000  # ms; only a failure waits this long
+MICROPHONE_HZ = 250
 
 expect.set_options(timeout=PATIENCE)
 

@@ -3,7 +3,10 @@ from pathlib import Path
 
 import browser
 import pytest
+import takes
 from hypothesis import settings
+
+from rastolab import audio
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")
@@ -36,11 +39,14 @@ def sound_kind(request):
 
 
 @pytest.fixture(scope="module")
-def chrome():
-    """Chromium, with a fake microphone that beeps."""
+def chrome(tmp_path_factory):
+    """Chromium, with a fake microphone that holds one note."""
     if not browser.CHROMIUM:
         pytest.skip("Chromium is not installed")
-    with browser.chromium("--use-fake-device-for-media-stream") as running:
+    note = tmp_path_factory.mktemp("microphone") / "note.wav"
+    note.write_bytes(audio.wav_bytes(takes.harmonic(browser.MICROPHONE_HZ, 5)[0], sr=takes.SR))
+    flags = "--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={note}"
+    with browser.chromium(*flags) as running:
         yield running
 
 

@@ -78,9 +78,9 @@ def loudest_span(levels: np.ndarray, seconds: float, longest: float) -> tuple[fl
         return 0.0, seconds
     step = seconds / len(levels)
     capped = np.minimum(levels, np.sort(levels)[-min(len(levels), max(1, round(0.3 / step)))])  # so a knock cannot win
-    energy = np.convolve(np.square(capped - levels.min()), np.ones(max(1, int(longest / step))), "valid")
+    power, size = np.square(capped - levels.min(), dtype=float), max(1, int(longest / step))
+    energy = np.convolve(power, np.ones(size), "valid")
     early = int(np.argmax(energy >= 0.9 * energy.max()))
-    best = int(energy.argmax())
-    # Start just before the best window, so that it keeps the attack.
-    start = max(early * step, best * step - 0.2) if best - early < longest / step else early * step
-    return start, min(start + longest, seconds)
+    onset = early + int(np.argmax(np.cumsum(power[early : early + size]) >= 0.03 * energy[early]))
+    start = min(max(0.0, onset * step - min(0.4, longest / 4)), seconds - longest)  # with room for the attack
+    return start, start + longest

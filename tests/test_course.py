@@ -1,0 +1,51 @@
+"""Students' copies, and the project's own bookkeeping."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+from chapters import PATHS
+
+from rastolab import InputError, cli, course
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_students_copies_are_valid_and_have_no_solutions(tmp_path):
+    written = course.write_student_copies(tmp_path / "Élodie's notebooks")
+    assert len(written) == len(PATHS)
+    for path in written:
+        nbformat.validate(nbformat.read(path, 4))
+        assert "SOLUTION" not in path.read_text(encoding="utf-8")
+    code = "".join("".join(cell["source"]) for cell in json.loads(written[3].read_bytes())["cells"])
+    assert "def strip_ratio(width, n, s):\n    raise NotImplementedError" in code
+
+
+def test_a_notebook_that_is_there_is_never_overwritten(tmp_path):
+    edited, deleted, *_ = course.write_student_copies(tmp_path)
+    edited.write_bytes(b"my work")
+    deleted.unlink()
+    assert course.write_student_copies(tmp_path) == [deleted]
+    assert edited.read_bytes() == b"my work"
+
+
+def test_a_folder_that_cannot_be_made_is_named(tmp_path):
+    (tmp_path / "file").write_bytes(b"mine")
+    with pytest.raises(InputError, match=r"Cannot write .*file"):
+        course.write_student_copies(tmp_path / "file")
+
+
+def test_a_bad_port_is_refused(capsys):
+    with pytest.raises(SystemExit):
+        cli.main(["--port", "99999"])
+    assert "not a port number" in capsys.readouterr().err
+
+
+def test_the_conda_environment_takes_its_packages_from_pyproject():
+    """With no list of its own, it cannot drift."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))
+    assert environment["dependencies"] == [f"python{project['requires-python']}", "pip", {"pip": ["-e .[test]"]}]
