@@ -1,4 +1,4 @@
-"""Generated sounds that can be performed at any speed, so that the ideal result of a stretch is known."""
+"""Sounds to stretch. Those that take a `rate` can be performed at any speed, so their ideal stretch is known."""
 
 from collections.abc import Callable, Iterable
 
@@ -6,14 +6,18 @@ import numpy as np
 from scipy import fft
 
 from rastolab import checks
+from rastolab.sounds import band
+from rastolab.sounds._catalogue import catalogue, get
+from rastolab.sounds._generate import generate
 from rastolab.sounds._sound import RATE, Sound
 
-__all__ = ["beat_times", "chords", "held_notes", "menu", "voice"]
+__all__ = ["beat_times", "chords", "held_notes", "melody", "menu", "recorded_or", "small_band", "voice"]
 
 VOWELS = ((730, 1090, 2440), (530, 1840, 2480), (300, 2200, 3000), (570, 840, 2410), (330, 900, 2240))  # Hz
 BANDWIDTHS = (130, 150, 220)
 SYLLABLES = 7
 BEATS, BEAT, FIRST_BEAT = 6, 0.4, 0.15  # a count, then seconds
+PHRASE = (("D4", 2), ("F#4", 1), ("A4", 1), ("B4", 2), ("A4", 1), ("F#4", 1), ("E4", 2), ("D4", 4))  # in quavers
 SHAPES = ((0, 4, 7), (0, 3, 7), (0, 5, 9), (0, 4, 10), (0, 3, 8))  # semitones above the lowest note
 
 
@@ -59,20 +63,32 @@ def held_notes(notes: Iterable[float], *, rate: float = 1.0) -> Sound:
     return Sound(0.1 * envelope * _notes(pitches, t, random), RATE, "Held notes", "generated")
 
 
-def menu() -> dict[str, Callable[[], Sound]]:
-    """Return sounds worth stretching, as `pick_sound` takes them: a voice, chords, drums and a whole band."""
-    from rastolab.sounds import band
+def melody() -> Sound:
+    """Return a short phrase on the generated oboe."""
+    notes = [generate("oboe", note, take=take, seconds=0.18 * quavers).y for take, (note, quavers) in enumerate(PHRASE)]
+    return Sound(np.concatenate(notes), RATE, "Oboe phrase", "generated")
 
+
+def small_band() -> Sound:
+    """Return three seconds of the generated band, in mono."""
+    mix = band.mix(seconds=3.0)
+    return Sound(mix.y.mean(axis=0), mix.sr, mix.title, mix.kind)
+
+
+def recorded_or(name: str, stand_in: Callable[[], Sound]) -> Sound:
+    """Return the recording of that name if it is here, and otherwise what `stand_in` generates."""
+    return get(name) if any(entry.name == name for entry in catalogue()) else stand_in()
+
+
+def menu() -> dict[str, Callable[[], Sound]]:
+    """Return sounds worth stretching, as `pick_sound` takes them: from one voice to a whole band."""
     return {
         "Babbling voice": voice,
         "Chords and ticks": chords,
         "Drums": lambda: band.stems(seconds=3.0)["drums"],
-        "Four-piece band": lambda: _in_mono(band.mix(seconds=3.0)),
+        "Four-piece band": small_band,
+        "Oboe phrase": melody,
     }
-
-
-def _in_mono(sound: Sound) -> Sound:
-    return Sound(sound.y.mean(axis=0), sound.sr, sound.title, sound.kind)
 
 
 def _settings(seed: int, rate: float) -> tuple[np.random.Generator, float]:

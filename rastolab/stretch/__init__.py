@@ -12,6 +12,7 @@ from rastolab.stretch.measures import (
     hybrid_saving,
     similarity,
     spectral_error,
+    stray_energy,
 )
 from rastolab.stretch.pieces import splice
 from rastolab.stretch.pipeline import METHODS, Trace, change_speed, pitch_shift, time_stretch, trace
@@ -29,6 +30,7 @@ __all__ = [
     "similarity",
     "spectral_error",
     "splice",
+    "stray_energy",
     "time_stretch",
     "trace",
 ]

@@ -60,6 +60,7 @@ def _exact_starts(y: np.ndarray, centres: np.ndarray, hop: int) -> np.ndarray:
         treble = np.diff(read_frames(y, centres[block] - hop // 2, 5 * hop + 1)) ** 2
         energy = treble.sum(axis=0).reshape(-1, 5 * STEPS, step).sum(axis=-1, dtype=float).cumsum(axis=-1)
         per_hop = energy[:, STEPS:] - energy[:, :-STEPS]
-        growth = per_hop[:, STEPS:] / (per_hop[:, :-STEPS] + 0.01 * per_hop.max(axis=1, keepdims=True) + 1e-30)
+        after = per_hop[:, STEPS:] + np.diff(energy)[:, STEPS : 4 * STEPS]  # its first step counts twice
+        growth = after / (per_hop[:, :-STEPS] + 0.01 * per_hop.max(axis=1, keepdims=True) + 1e-30)
         starts[block] += (growth.argmax(axis=1) + 1) * step - 2 * hop
     return starts

@@ -39,6 +39,15 @@ def spectral_error(y: ArrayLike, ideal: ArrayLike, *, sr: int) -> float:
     return -spectra.snr(found, wanted)
 
 
+def stray_energy(y: ArrayLike, ideal: ArrayLike, *, sr: int) -> float:
+    """The share of the energy of `y` that lies more than 3 Hz from every partial of the steady sound `ideal`."""
+    y, ideal = (checks.signal(each, sr=sr, min_seconds=0.1) for each in (y, ideal))
+    size = max(len(y), len(ideal), sr)
+    found, wanted = (np.abs(np.fft.rfft(each * spectra.hann(len(each)), size)) ** 2 for each in (y, ideal))
+    near_a_partial = np.convolve(wanted > 1e-4 * wanted.max(), np.ones(2 * round(3 * size / sr) + 1), "same") > 0
+    return float(found[~near_a_partial].sum() / found.sum())
+
+
 def crest_factor(y: ArrayLike, *, sr: int) -> float:
     """Peak over RMS, averaged over short frames by their energy: 1.41 for a sine, and more for a train of pulses."""
     samples = checks.signal(y, sr=sr).astype(float)

@@ -101,7 +101,7 @@ def _adaptive(job: Job) -> Result:
     rules = Rules(slack=search // 2, search=search, compared=max(2, 3 * size // 16), guard=reach, can_mend=True)
     plan = job.plan(hop, reach, with_attacks=True)
     plan, matches = follow(job.y, job.sr, plan, job.length, rules, job.stage(10, 30))
-    return adaptive.mend(job.y, plan, matches, size, job.stage(30, 95)), plan, None
+    return adaptive.mend(job.y, job.sr, plan, matches, size, job.stage(30, 95)), plan, None
 
 
 def _vocoder_plan(job: Job) -> Plan:

@@ -16,15 +16,16 @@ LEAST_GAIN, MOST_GAIN = 0.7, 4.0
 
 
 def read_frames(y: np.ndarray, centres: np.ndarray, size: int) -> np.ndarray:
-    """Copies of `y`, (channels, n), around each centre, as (channels, frames, size). Beyond the ends is silence."""
-    starts = centres - size // 2
-    first, last = int(starts.min()), int(starts.max()) + size
-    if first < 0 or last > y.shape[-1]:
-        inside = y[:, max(first, 0) : max(last, 0)]
-        y = np.zeros((len(y), last - first), y.dtype)
-        y[:, max(-first, 0) :][:, : inside.shape[-1]] = inside
-        starts = starts - first
-    return sliding_window_view(y, size, axis=-1)[:, starts]
+    """Copies of `y`, (channels, n), around each centre, as (channels, frames, size).
+
+    Before the start is silence. Beyond the end is a mirror image, as a sudden stop would ring in a vocoder.
+    """
+    starts, n = centres - size // 2, y.shape[-1]
+    if starts.min() >= 0 and starts.max() + size <= n:
+        return sliding_window_view(y, size, axis=-1)[:, starts]
+    places = np.arange(starts.min(), starts.max() + size)
+    extended = y.take(np.minimum(places, 2 * n - 1 - places), axis=1, mode="clip") * (places >= 0)
+    return sliding_window_view(extended, size, axis=-1)[:, starts - places[0]]
 
 
 def blocks(count: int, progress: Progress = None, *, size: int = BLOCK) -> Iterator[slice]:
@@ -77,6 +78,11 @@ def restore_level(total: np.ndarray, y: np.ndarray, plan: Plan, length: int) -> 
     ramp, steps = np.arange(hop, dtype=np.float32) / hop, np.diff(gains)
     for block in blocks(len(steps), size=8 * BLOCK):
         rows[:, block] *= gains[block, None] + steps[block, None] * ramp
+
+
+def overall_gain(result: np.ndarray, y: np.ndarray) -> float:
+    """The one gain that gives `result` the level of `y`."""
+    return float(np.clip(np.sqrt((np.mean(y**2) + 1e-30) / (np.mean(result**2) + 1e-30)), LEAST_GAIN, MOST_GAIN))
 
 
 def _energies(y: np.ndarray, centres: np.ndarray, plan: Plan, length: int) -> np.ndarray:

@@ -18,6 +18,7 @@ METHODS = tuple(RECIPES)
 SLOWEST, FASTEST = 0.25, 4.0
 TOLERANCE = 0.27  # radians per hop, for frames that overlap by three quarters
 N_TRACKS = 80
+TOO_SHORT = 0.025  # seconds: a briefer sound has one level, rather than a level at each moment
 
 
 @dataclass(frozen=True)
@@ -177,9 +178,11 @@ def _stretch(
     total, plan, tracks = recipe(job)
     overlap.restore_level(total, y, plan, length)
     result = overlap.trimmed(total, plan, length, like=samples)
-    result *= scale
     if tracks is not None:
         tracks.amplitudes[:] *= scale
+    if min(job.n, length) < TOO_SHORT * sr:
+        scale *= overlap.overall_gain(result, y)
+    result *= scale
     if progress:
         progress(100, 100)
     return Trace(result, plan, tracks)

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-HELD_SHARE = 0.35  # of the gap to the next attack, at most, so that something is left to stretch
+HELD_WHEN_SLOWER, HELD_WHEN_FASTER = 0.35, 0.48  # of the gap to the next attack: something must be left to stretch
 CATCH_UP = 3  # a held attack is paid for within this many times its own reach
 NO_ATTACKS = np.zeros(0, int)
 
@@ -48,13 +48,13 @@ class Plan:
 def make_plan(n: int, length: int, *, hop: int, reach: int, attacks: np.ndarray = NO_ATTACKS) -> Plan:
     """Spread `n` samples over `length`, but keep their own speed within `reach` of an attack or an end."""
     rate = n / length
-    # Before a very early attack there is nothing to stretch, so it stays where it is.
-    landings = np.where((attacks < 2 * reach) & (rate < 1), attacks, np.rint(attacks / rate)).astype(int)
+    landings = _landings(attacks, length, rate, reach)
+    share = HELD_WHEN_SLOWER if rate < 1 else HELD_WHEN_FASTER
     anchors = [(0, 0), *zip(landings.tolist(), attacks.tolist(), strict=True), (length, n)]
     beyond = 4 * hop
     knots: list[tuple[float, float]] = [(-beyond, -beyond)]  # (output, input)
     for (start_out, start), (end_out, end) in pairwise(anchors):
-        held = min(reach, HELD_SHARE * min(end - start, end_out - start_out))
+        held = min(reach, share * min(end - start, end_out - start_out))
         back_on_time = CATCH_UP * held * max(1, rate)
         knots.append((start_out + held, start + held))
         if 2 * back_on_time < end - start:
@@ -64,6 +64,16 @@ def make_plan(n: int, length: int, *, hop: int, reach: int, attacks: np.ndarray 
     written = np.arange(-1, length // hop + 3) * hop
     due = np.rint(np.interp(written, *np.transpose(knots))).astype(int)
     return Plan(hop, written, due, due, attacks, landings)
+
+
+def _landings(attacks: np.ndarray, length: int, rate: float, reach: int) -> np.ndarray:
+    """Attacks land on time, except a very early one: before it there is no room to jump."""
+    landings = np.rint(attacks / rate).astype(int)
+    if len(attacks) and rate > 1:
+        landings[0] = max(landings[0], min(attacks[0], 2 * reach, np.append(landings, length)[1] // 2))
+    elif len(attacks) and attacks[0] < 2 * reach:
+        landings[0] = attacks[0]
+    return landings
 
 
 def distance_to(places: np.ndarray, marks: np.ndarray) -> np.ndarray:

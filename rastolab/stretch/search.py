@@ -10,7 +10,7 @@ from rastolab.stretch.plan import Plan, distance_to
 
 ROUGH_RATE = 8000  # Hz, about: the first search needs no more
 ON_TIME = 0.05  # the similarity that we give up to land on time, rather than at the edge of the search
-PERIODIC = 0.8  # a jump that matches this well has found a period
+PERIODIC = 0.7  # a jump that matches this well has found a period
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,8 @@ def follow(
     """
     matcher = Matcher(y, sr, hop=plan.hop, search=rules.search, size=rules.compared)
     lows, highs = search_limits(plan, y.shape[-1], length, rules.search)
-    guarded = distance_to(plan.written - plan.hop // 2, plan.landings) <= rules.guard
+    # A vocoder needs the frames near an attack in place. Without one, it is the fades that must not jump.
+    guarded = distance_to(plan.written - (0 if rules.can_mend else plan.hop // 2), plan.landings) <= rules.guard
     limits = np.transpose([plan.due, plan.due.clip(lows, highs), lows, highs, guarded])
     read, matches = [], []
     place, match, owed = int(plan.due[0]) - plan.hop, 0.0, 0.0

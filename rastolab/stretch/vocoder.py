@@ -42,6 +42,7 @@ class Hills:
 
     power: np.ndarray
     tops: np.ndarray  # indices into the flattened spectra
+    heights: np.ndarray
     frames: np.ndarray
     bins: np.ndarray
     widths: np.ndarray
@@ -59,7 +60,7 @@ class Hills:
         widths = np.diff(np.flatnonzero(valleys), append=power.size)
         first = np.searchsorted(tops, np.arange(count + 1) * size)
         frames = np.repeat(np.arange(count), np.diff(first))
-        return cls(power, tops, frames, tops - frames * size, widths, first.tolist())
+        return cls(power, tops, power.take(tops), frames, tops - frames * size, widths, first.tolist())
 
 
 Allowance = Callable[[Hills, np.ndarray, np.ndarray], np.ndarray]  # from hills, slips and frame numbers to radians
