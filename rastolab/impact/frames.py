@@ -35,7 +35,7 @@ def peak_bins(spectrograms: ArrayLike) -> np.ndarray:
     """Return the bins in which partials lie, strongest first, from spectrograms (K, F, T) (Part 4, chapter 1)."""
     if np.ndim(spectrograms) != 3:
         raise InputError(f"The spectrograms have shape {np.shape(spectrograms)}, but this needs (hits, bins, frames).")
-    levels = matrix("The spectrograms", np.mean(spectrograms, axis=0)).mean(axis=1)
+    levels = matrix("The spectrograms", np.asarray(spectrograms).mean(axis=0)).mean(axis=1)
     padded = np.pad(levels, 1, constant_values=-np.inf)
     peaks = np.flatnonzero((levels > padded[:-2]) & (levels >= padded[2:]))
     return peaks[np.argsort(-levels[peaks], kind="stable")]

@@ -129,7 +129,7 @@ class Model:
         max_rounds: int = MOST_ROUNDS,
     ) -> "Model":
         """Model the same hits with other options of `fit`, without repeating the slow steps."""
-        _check(method, n_components, spectral_method, n_spectral)
+        _check(method, n_components, spectral_method, n_spectral, seed, max_rounds)
 
         def reduced(bases: Bases, how: str, count: int | None) -> Bases:
             bases = bases.first(count or len(bases.explained))
@@ -159,7 +159,7 @@ def fit(
     Parameters
     ----------
     sounds
-        Mono recordings. Each may hold one hit or several, with silence before them.
+        Mono recordings, or the rows of an array. Each may hold one hit or several, with silence before them.
     method, n_components
         How to find the temporal functions, "pca" or "ica", and how many at most. None keeps all, for PCA.
     spectral_method, n_spectral
@@ -177,7 +177,7 @@ def fit(
     >>> new_hit = model.sample(seed=1)
     """
     sr, exponent = checks.sample_rate(sr), checks.number("exponent", exponent, 0.2, 2)
-    _check(method, n_components, spectral_method, n_spectral)
+    _check(method, n_components, spectral_method, n_spectral, seed, max_rounds)
     hits = align(sounds, sr=sr, seconds=seconds)
     spectrograms = np.array([frames.spectrogram(hit, sr=sr) ** exponent for hit in hits])
     bases = principal(np.concatenate(spectrograms))  # every bin of every hit is one row
@@ -191,11 +191,17 @@ def fit(
     )
 
 
-def _check(method: str, n_components: int | None, spectral_method: str, n_spectral: int | None) -> None:
+def _check(
+    method: str, n_components: int | None, spectral_method: str, n_spectral: int | None, seed: int, max_rounds: int
+) -> None:
+    checks.whole_number("seed", seed, 0, 2**64)
+    checks.whole_number("max_rounds", max_rounds, 1, 10**6)
     checks.one_of("method", method, METHODS)
     checks.one_of("spectral_method", spectral_method, METHODS)
-    if n_components is not None or method == "ica":
-        checks.whole_number("n_components", n_components, 1, MOST_FOR_ICA if method == "ica" else 10_000)  # type: ignore[arg-type]
+    if n_components is not None:
+        checks.whole_number("n_components", n_components, 1, MOST_FOR_ICA if method == "ica" else 10_000)
+    elif method == "ica":
+        raise InputError(f"n_components is None, but ICA needs a number of functions, from 1 to {MOST_FOR_ICA}.")
     if n_spectral is not None:
         checks.whole_number("n_spectral", n_spectral, 1, 10_000)
 

@@ -1,0 +1,102 @@
+"""Measure Part 4 on every object that is present, and time it beside its peers: python benchmarks/impact.py"""
+
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import librosa
+import numpy as np
+from sklearn.decomposition import PCA, FastICA
+
+from rastolab import impact, spectra
+from rastolab.sounds import hit_sets, rods
+
+SR = 44_100
+FIT_TARGET_MS = 2000
+
+
+def row(cells: Iterable[object]) -> None:
+    print(f"| {' | '.join(map(str, cells))} |")
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(cells)
+    row(["---"] * len(cells))
+
+
+def variance(model: impact.Model) -> list[str]:
+    """Averages over single hits, with ten functions for ICA, and then six functions for the whole set."""
+    singles = [impact.principal(spectrogram).first(10) for spectrogram in model.spectrograms]
+    shares = [(one.explained[0], impact.independent(one).explained[0], one.explained[:6].sum()) for one in singles]
+    return [f"{share:.1%}" for share in (*np.mean(shares, axis=0), model.explained.sum())]
+
+
+def variety(model: impact.Model) -> str:
+    """The mean distance of 20 new hits from the training hits, over that of the training hits from one another."""
+    among = impact.distances(model.hits, model.hits, sr=SR)[np.triu_indices(len(model.hits), 1)]
+    apart = impact.distances([model.sample(seed=seed) for seed in range(20)], model.hits, sr=SR)
+    return f"{apart.mean() / among.mean():.2f}"
+
+
+def phases(model: impact.Model) -> list[str]:
+    """How far below the first hit the error lies, through 4096-point frames, once its phases are made anew."""
+    hit, magnitudes = model.hits[0], model.spectrograms[0]
+    guide = np.random.default_rng(0).standard_normal(len(model.hits) - 1) @ model.hits[1:]
+    ours = impact.to_sound(magnitudes, sr=SR, guide=guide)
+    peer = librosa.griffinlim(128 * magnitudes, hop_length=256, length=len(hit), random_state=0)
+    true, *found = (np.abs(spectra.stft(y, n_fft=4096, hop=1024)) for y in (hit, ours, peer))
+    return [f"{spectra.snr(each, true):.1f}" for each in found]
+
+
+def timed(name: str, call: Callable[[], object], target: int | None = None) -> None:
+    """Print the median processor time of three calls, after one that measures memory."""
+    tracemalloc.start()
+    call()
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    times = []
+    for _ in range(3):
+        start = time.process_time()
+        call()
+        times.append(1000 * (time.process_time() - start))
+    took = statistics.median(times)
+    verdict = "" if target is None else f"{target} ms, {'met' if took <= target else 'MISSED'}"
+    row([name, f"{took:.0f}", f"{megabytes:.0f}", verdict])
+
+
+def speed() -> None:
+    noise = np.random.default_rng(0).normal(0, 1e-3, (10, 3 * SR))
+    hits = noise + [np.pad(hit.y, (0, 3 * SR - len(hit.y))) for hit in rods.hits("aluminium")]
+    model = impact.fit(hits, sr=SR)
+    rows = np.concatenate(model.spectrograms).astype(float)
+    extended = np.concatenate([-rows, rows])
+    heading(f"Ten hits of {model.hits.shape[1] / SR:.0f} s", "ms", "Peak MB", "Target")
+    timed("`fit`, PCA", partial(impact.fit, hits, sr=SR), FIT_TARGET_MS)
+    timed(
+        "`fit`, ICA in both stages",
+        partial(impact.fit, hits, sr=SR, method="ica", spectral_method="ica"),
+        FIT_TARGET_MS,
+    )
+    timed("`principal`, all functions", partial(impact.principal, rows))
+    timed("peer: scikit-learn `PCA`", lambda: PCA().fit_transform(extended))
+    timed("`principal` and `independent`, six functions", lambda: impact.independent(impact.principal(rows).first(6)))
+    timed("peer: scikit-learn `FastICA`", lambda: FastICA(6, fun="cube", random_state=0).fit(extended))
+    timed("`Model.sample`", partial(model.sample, seed=0))
+    timed("peer: `librosa.griffinlim`, 32 rounds", partial(librosa.griffinlim, model.spectrograms[0], hop_length=256))
+    timed("`fit_modes`, 24 modes of one hit", partial(impact.fit_modes, hits[0], sr=SR))
+
+
+def main() -> None:
+    shares = ("One hit: PCA's first", "ICA's first", "Six of PCA's", "All hits: six")
+    heading("Object", "Hits", *shares, "Variety", "Phases, ours (dB)", "librosa (dB)")
+    for title, load in hit_sets.menu().items():
+        model = impact.fit([hit.y for hit in load()], sr=SR)
+        row([title, len(model.hits), *variance(model), variety(model), *phases(model)])
+    speed()
+
+
+if __name__ == "__main__":
+    main()
