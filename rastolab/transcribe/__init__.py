@@ -10,13 +10,13 @@ from rastolab.transcribe.peaks import Match, match, pick_peaks
 
 __all__ = [
     "Event",
-    "chord",
-    "chords",
-    "notation",
     "Match",
     "band_strengths",
+    "chord",
+    "chords",
     "match",
     "name_ornaments",
+    "notation",
     "notes",
     "onset_strength",
     "onsets",

@@ -25,7 +25,7 @@ def notes(
     echo: float = Rules.echo,
     progress: Progress | None = None,
 ) -> list[Event]:
-    """Transcribe one voice, from E3 to G7, with its ornaments (chapter 5.6).
+    """Transcribe one voice, from F3 to G7, with its ornaments (chapter 5.6).
 
     Only the intervals between pitches matter, so the instrument may be in any key and at any tuning.
 

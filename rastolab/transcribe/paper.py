@@ -16,7 +16,8 @@ FADED = 20.0  # dB below its loudest at which a segment has ended
 SIDE = 12  # frames on each side of a peak
 N_FFT = 8192
 HARMONICS = np.arange(1, 7)
-PITCHED = 0.5  # the least share of a note's energy that lies on its harmonics
+LASTING = 0.09  # seconds
+PITCHED = 0.6  # the least share of a note's energy that lies on its harmonics
 
 
 def is_offset(energy: np.ndarray, seconds: float) -> bool:
@@ -54,7 +55,17 @@ def segments(y: np.ndarray, progress: Progress | None = None) -> list[Event]:
                 found.append(Event(start, end, hz))
         if progress:
             progress(done, len(edges) - 1)
-    return found
+    return _in_phrases(found)
+
+
+def _in_phrases(found: list[Event]) -> list[Event]:
+    """Keep each unbroken run of segments that has a lasting one. A moment of noise can look pitched, but not for long."""
+    phrases: list[list[Event]] = []
+    for event in found:
+        if not phrases or phrases[-1][-1].end < event.start:
+            phrases.append([])
+        phrases[-1].append(event)
+    return [event for phrase in phrases if max(each.seconds for each in phrase) >= LASTING for event in phrase]
 
 
 def _share_on_harmonics(spectrum: np.ndarray, hz: float) -> float:

@@ -15,4 +15,4 @@ class Rules:
     longest_ornament: float = 0.07  # seconds, the paper's Te
     flicker: float = 0.45  # semitones: the least dip that makes a strike
     tongue: float = 10.0  # dB: the least dip that starts a note afresh
-    lag: float = 0.008  # seconds from halfway through a change of note to the start of the new one
+    lag: float = 0.01  # seconds from halfway through a change of note to the start of the new one

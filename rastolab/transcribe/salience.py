@@ -20,7 +20,8 @@ BIN_HZ = np.arange(384, dtype=np.float32) * RATE / N_FFT  # up to 6 kHz
 RUMBLE_BINS = 10
 PITCHES = np.arange(52, 104, 0.25)  # MIDI numbers, from E3 to G7
 REST = len(PITCHES)
-QUIET = 25  # dB below the loudest moment within half a second
+FLOOR = -10  # dB: about 55 below a tone that reaches the peak of the sound
+QUIET = 32  # dB below the loudest moment within half a second
 BLOCK, MARGIN = 2500, 250  # frames: 10 s at a time, with 1 s more on each side
 
 Progress = Callable[[int, int], object]
@@ -78,8 +79,7 @@ def patterns() -> np.ndarray:
     """For each pitch, a wave along the spectrum with crests on its harmonics and troughs between: (bins, pitches)."""
     harmonic = BIN_HZ[:, None] / to_hz(PITCHES)
     waves = np.cos(2 * np.pi * harmonic) + 0.3 * np.cos(4 * np.pi * harmonic)  # the second term narrows the crests
-    waves *= np.maximum(harmonic, 1) ** -0.8 * (harmonic > 0.25) * (harmonic < 10.5)
-    waves[harmonic < 0.75] /= 2
+    waves *= np.maximum(harmonic, 1) ** -0.8 * (harmonic > 0.25) * (harmonic < 8.5)
     size = np.linalg.norm(np.maximum(waves, 0), axis=0) ** 0.5
     return (waves / size / 1.5).astype(np.float32)  # so that a clear flute note scores about 1
 
@@ -129,5 +129,6 @@ def _trace(magnitude: np.ndarray, rules: Rules) -> tuple[np.ndarray, ...]:
     scores = salience(fresh)
     path = best_path(scores, rules.change_cost)
     midi = PITCHES[path] + drift(fresh**2, to_hz(PITCHES[path]))
-    heard = level > np.maximum(ndimage.maximum_filter1d(level, MARGIN) - QUIET, -40)
+    heard = level > np.maximum(ndimage.maximum_filter1d(level, MARGIN) - QUIET, FLOOR)
+    heard &= midi > PITCHES[4]  # the lowest semitone collects hum, and whatever else lies below it
     return np.where(heard, path, REST), midi, scores[np.arange(len(path)), path], level

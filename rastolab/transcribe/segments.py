@@ -8,9 +8,10 @@ import numpy as np
 from rastolab.transcribe.rules import Rules
 from rastolab.transcribe.salience import REST, STEP, Trace
 
-SHORTEST = 0.024  # seconds: one frame
+SHORTEST = 0.026  # seconds: little more than one frame
 FADED = 12  # dB below a note at which only its echo is left
 NEAR = 12  # frames on each side of a change, in which a slide hardly moves
+DYING = 20  # dB a second
 SQUEAK = 8  # semitones: no cut is so high
 
 
@@ -69,20 +70,24 @@ def _joined(found: list[Segment], trace: Trace, rules: Rules) -> list[Segment]:
 
 
 def _without_echoes(found: list[Segment], trace: Trace, rules: Rules) -> list[Segment]:
-    """Drop what is much quieter than its surroundings, unless it holds its level, and end notes where they fade."""
+    """Drop what is much quieter than its surroundings, and end each note before a rest where it fades.
+
+    A whistle's low notes can be 20 dB below its high ones, so a segment stays if it is clear and holds its level.
+    """
     kept = []
     for segment in found:
         level = trace.level[segment.first : segment.last]
         around = trace.level[max(segment.first - 75, 0) : segment.last + 25].max()
-        half = len(level) // 2
-        held = segment.seconds > rules.passing and _middle(level[half:]) > _middle(level[:half]) - 1.5
-        clear = trace.salience[segment.first : segment.last].mean() > rules.clarity + 0.15
+        settled = level[len(level) // 4 :]
+        fall = _middle(settled[: len(settled) // 2 + 1]) - _middle(settled[len(settled) // 2 :])
+        held = segment.seconds >= SHORTEST and fall < DYING * max(segment.seconds, rules.passing) / 2
+        clear = trace.salience[segment.first : segment.last].mean() > rules.clarity + 0.25
         if level.max() > around - FADED or (held and clear):
             kept.append(segment)
     for segment, after in zip(kept, [*kept[1:], None], strict=False):
         if after is None or not segment.leads_to(after):
             level = trace.level[segment.first : segment.last]
-            segment.last = segment.first + int(np.flatnonzero(level >= level.max() - FADED)[-1]) + 1
+            segment.last = segment.first + int(np.flatnonzero(level >= _middle(level[: 4 * NEAR]) - FADED)[-1]) + 1
     return kept
 
 
@@ -112,11 +117,11 @@ def is_accident(before: Segment | None, brief: Segment, after: Segment | None, r
     if abs(brief.midi - after.midi) > SQUEAK:
         return True
     if before and abs(before.midi - after.midi) < rules.same_pitch:  # there and back again is deliberate
-        return brief.seconds < SHORTEST / 1.5
+        return brief.seconds < 0.6 * SHORTEST
     if brief.seconds < SHORTEST:
         return True
     if before and before.midi > brief.midi > after.midi:  # on the way down, a cut must last to count
-        return brief.seconds <= 1.25 * SHORTEST or before.seconds < rules.passing
+        return brief.seconds <= 1.2 * SHORTEST or before.seconds < rules.passing
     on_the_way_up = before is not None and before.midi < brief.midi
     return brief.midi < after.midi and (on_the_way_up or after.seconds > rules.longest_ornament)
 
