@@ -61,9 +61,8 @@ def test_all_24_triads_are_named_alone_and_under_a_whistle(sound_kind):
     guitar = strums.guitars()[0]
     assert (guitar == "generated") == (sound_kind == "generated")
     for index, name in enumerate(chords.TRIADS):
-        second = f"{pitch.NOTE_NAMES[(index + 2) % 12]}6"
-        for whistle in (None, second):
-            sound = strums.strum(name, guitar=guitar, seed=5, whistle=whistle)
+        alone = strums.strum(name, guitar=guitar, seed=5)
+        for sound in (alone, strums.under_whistle(alone, f"{pitch.NOTE_NAMES[(index + 2) % 12]}6")):
             assert (named(sound, "comb"), named(sound, "chroma")) == (name, name)
 
 

@@ -116,6 +116,11 @@ def test_a_corrected_key_changes_the_spelling_and_not_the_notes():
     assert body(notation.write(melody(REEL), key="C major")) == "D3 ^F AFEF | G2 BG A^c d2 |]"
 
 
+def test_transposing_moves_the_notes_and_the_given_key():
+    score = notation.write(melody(REEL), key="D major", transpose=3)
+    assert (score.key, body(score)) == ("F major", "F3 A cAGA | B2 dB ce f2 |]")
+
+
 @pytest.mark.parametrize(
     ("events", "options", "cause"),
     [

@@ -41,6 +41,6 @@ def timelines(ax: Axes, rows: Mapping[str, Sequence[Span]], *, seconds: float) -
         for span in spans:
             if span.end - span.start > NARROWEST_LABEL * seconds:
                 name = span.chord.replace(":maj", "").replace(":min", "m")
-                ax.text((span.start + span.end) / 2, row, name, ha="center", va="center")
+                ax.text((span.start + span.end) / 2, row, name, ha="center", va="center", size=8.5)
     ax.set_yticks(range(len(rows)), list(rows))
     ax.set(xlim=(0, seconds), ylim=(len(rows) - 0.5, -0.5), xlabel="Time (s)")

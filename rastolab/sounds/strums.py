@@ -1,13 +1,13 @@
 """Guitar chords whose notes are known: strummed on generated strings, or mixed from recorded ones (chapter 5.7)."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 import soxr
 
-from rastolab import checks, pitch
+from rastolab import checks, pitch, separate
 from rastolab.checks import InputError
 from rastolab.sounds import tunes
 from rastolab.sounds._body import seeded
@@ -17,7 +17,7 @@ from rastolab.sounds._sound import RATE, Sound, at_note_level
 from rastolab.transcribe.chords.triads import NO_CHORD, TRIADS, Span, spoken
 from rastolab.transcribe.events import Event
 
-__all__ = ["Duet", "duet", "guitars", "play", "strum", "voicing"]
+__all__ = ["Duet", "duet", "guitars", "play", "strum", "under_whistle", "voicing"]
 
 OPEN_STRINGS = (40, 45, 50, 55, 59, 64)  # MIDI numbers, from E2
 OPEN_SHAPES = {"C:maj": "x32010", "D:maj": "xx0232", "D:min": "xx0231", "G:maj": "320003"}  # x is a silent string
@@ -41,6 +41,10 @@ class Duet:
         gain = 10 ** (checks.number("melody_db", melody_db, -120, 60) / 20)
         return Sound((self.guitar + gain * self.melody) / np.hypot(1, gain), RATE, self.title, "generated")
 
+    def stereo(self) -> Sound:
+        """The melody in the centre and the guitar on the left, `(2, n)`."""
+        return Sound(separate.pan([self.melody, self.guitar], [0, -0.6]), RATE, self.title, "generated")
+
 
 def voicing(chord: str) -> tuple[int, ...]:
     """Return the MIDI numbers of the strings in the usual shape of a triad such as "A:min", lowest first."""
@@ -56,26 +60,31 @@ def guitars() -> tuple[str, ...]:
     return (*_recorded(), "generated")
 
 
-def strum(chord: str, *, guitar: str = "generated", seed: int = 0, whistle: str | None = None) -> Sound:
+def strum(chord: str, *, guitar: str = "generated", seed: int = 0) -> Sound:
     """Return one downstroke of a triad such as "A:min", with uneven strings that are a little out of tune.
 
     Parameters
     ----------
     guitar : one of `guitars()`. A recorded guitar's single notes are retuned and mixed.
     seed : each is another take, and for the generated guitar another instrument
-    whistle : a note such as "E5", which a generated whistle holds over the chord at the same level
     """
     seed = checks.whole_number("seed", seed, 0, 2**32)
     y = _stroke(chord, checks.one_of("The guitar", guitar, guitars()), seed, seeded(chord, seed))
     title = f"{spoken(chord)} chord"
-    if whistle is not None:
-        held = tunes.play([Event(0.02, RING - 0.2, pitch.note_to_hz(whistle))], seconds=RING)
-        y, title = y + held * y.std() / held.std(), f"{title} under a generated whistle's {whistle}"
     if guitar == "generated":
         return Sound(at_note_level(y, RATE), RATE, title, "generated")
     note = _recorded()[guitar][0]
     credit = f"mixed from single notes by {note.credit} ({note.licence})"
     return Sound(at_note_level(y, RATE), RATE, f"{title} ({guitar.replace('_', ' ')})", "recorded", credit)
+
+
+def under_whistle(sound: Sound, note: str) -> Sound:
+    """Return a mono `sound` with a generated whistle, as loud as it, holding a note such as "E5"."""
+    y = checks.signal(sound.y, sr=sound.sr, min_seconds=0.1)
+    event = Event(0.02, 0.9 * sound.seconds, pitch.note_to_hz(note))
+    held = tunes.play([event], sr=sound.sr, seconds=sound.seconds)
+    both = at_note_level(y + held * (y.std() / held.std()), sound.sr)
+    return replace(sound, y=both, title=f"{sound.title} under a generated whistle's {note}", name="")
 
 
 @lru_cache(maxsize=4)

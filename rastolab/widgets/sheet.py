@@ -61,7 +61,11 @@ def show_score(panel: Panel, score: notation.Score, events: Sequence[Event], *, 
     panel.offer("Sonic Visualiser labels.csv", notation.to_sonic_visualiser(events, offset=offset))
 
 
+def without_file_type(title: str) -> str:
+    return re.sub(r"\.(wav|flac|aiff?|mp[34]|m4a|aac|ogg|opus|webm|mov)$", "", title, flags=re.IGNORECASE)
+
+
 def file_name(title: str) -> str:
     """A title without its file type, and without the signs that some system forbids in a name."""
-    stem = re.sub(r"\.(wav|flac|aiff?|mp[34]|m4a|aac|ogg|opus|webm|mov)$", "", title, flags=re.IGNORECASE)
-    return " ".join(re.sub(r'[<>:"/\\|?*\x00-\x1f]', " ", stem).split())[:LONGEST_NAME].strip(". ") or "Untitled"
+    allowed = re.sub(r'[<>:"/\\|?*\x00-\x1f]', " ", without_file_type(title))
+    return " ".join(allowed.split())[:LONGEST_NAME].strip(". ") or "Untitled"

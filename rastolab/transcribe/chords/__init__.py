@@ -1,6 +1,6 @@
 """Major and minor triads, by comb filters or by chroma (chapter 5.7)."""
 
-from rastolab.transcribe.chords.combs import COMB_HZ, Step, cancel_notes, comb_filter, comb_response
+from rastolab.transcribe.chords.combs import COMB_HZ, Step, cancel_notes, comb_filter, comb_response, triad_among
 from rastolab.transcribe.chords.folding import TEMPLATES, chroma
 from rastolab.transcribe.chords.naming import chord, timeline
 from rastolab.transcribe.chords.peaks import HZ
@@ -21,4 +21,5 @@ __all__ = [
     "comb_response",
     "spoken",
     "timeline",
+    "triad_among",
 ]

@@ -13,7 +13,7 @@ from scipy import fft
 
 from rastolab import checks, pitch
 from rastolab.transcribe.chords.peaks import HZ, Peaks, peaks_of
-from rastolab.transcribe.chords.triads import MEMBERS
+from rastolab.transcribe.chords.triads import MEMBERS, NO_CHORD, TRIADS
 
 COMB_MIDI = np.arange(39.5, 96, 0.1)  # the bank: a comb every 10 cents, from the guitar's low E to the whistle's top B
 COMB_HZ = 440 * 2 ** ((COMB_MIDI - 69) / 12)
@@ -99,6 +99,12 @@ def cascade(peaks: Peaks, width: float = WIDTH, weighted: bool = True) -> Iterat
             return
         yield Step(float(COMB_HZ[best]), note, float(removed[best] / whole), left, left * gains[best], merits / whole)
         left = left * gains[best]
+
+
+def triad_among(steps: Sequence[Step]) -> str:
+    """Return the triad whose three notes are all among `steps`, such as "A:min", or "N" (chapter 5.7)."""
+    scores = triad_scores(steps)
+    return TRIADS[scores.argmax()] if scores.any() else NO_CHORD
 
 
 def triad_scores(steps: Sequence[Step]) -> np.ndarray:

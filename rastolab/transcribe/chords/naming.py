@@ -43,8 +43,7 @@ def chord(y: ArrayLike, *, sr: int, method: str = "chroma") -> str:
     if not _several_notes(peaks):
         return NO_CHORD
     if method == "comb":
-        scores = combs.triad_scores(list(combs.cascade(peaks)))
-        return TRIADS[scores.argmax()] if scores.any() else NO_CHORD
+        return combs.triad_among(list(combs.cascade(peaks)))
     chroma = folding.fold(peaks)
     matches = folding.TEMPLATES @ chroma
     complete = chroma[MEMBERS[matches.argmax()]].min() >= WEAKEST_MEMBER * chroma.max()

@@ -10,7 +10,7 @@ from rastolab.transcribe.events import Event
 from rastolab.transcribe.events import checked as playable
 
 SIGNED = ("roll", "short roll", "crann", "short crann")  # written as one note under a sign
-LOWEST_HZ, HIGHEST_HZ = 16.0, 8000.0
+LOWEST_HZ, HIGHEST_HZ = 20.0, 5400.0  # MIDI can still name these an octave further out
 LATEST = 4 * 3600.0  # seconds
 SAME_NOTE = 0.8  # semitones
 GRACE_GAP = 0.1  # seconds of silence after which a brief pitch no longer leads into the next note

@@ -107,6 +107,7 @@ def write(
     key: str | None = None,
     pickup: int | None = None,
     whistle: str | None = "D",
+    transpose: int = 0,
     ornaments: bool = True,
 ) -> Score:
     """Write a melody down (chapter 5.6). Whatever is None is estimated.
@@ -120,6 +121,7 @@ def write(
     key : one of `KEYS`, as the melody sounds
     pickup : how many quavers come before the first bar line; whole bars are ignored
     whistle : one of `WHISTLES`. The tune is written as it is fingered, so "D" keeps its own note names.
+    transpose : semitones, from −12 to 12, by which to move the whole score, and `key` with it
     ornaments : False leaves out grace notes and roll signs
 
     Examples
@@ -136,13 +138,15 @@ def write(
         first = -checks.whole_number("The pickup", pickup, 0, 11) % bar.quavers
         ticks = _without_split_triplets(ticks + (first - ticks[0] // QUAVER) * QUAVER, bar.ticks)
     scale = keys.key_of(played, ticks % bar.ticks == 0) if key is None else keys.named(key)
+    transpose = checks.whole_number("transpose", transpose, -12, 12)
+    scale, above = scale.transposed(transpose), tuning / 100 - transpose
 
     together = [[note for _, note in group] for _, group in groupby(zip(ticks, played, strict=True), lambda x: x[0])]
     played, starts = [_as_one(group) for group in together], np.unique(ticks).tolist()
     grid = (starts[0] // QUAVER + np.arange(len(pulse.quavers))) * QUAVER
     releases = np.interp([note.end for note in played], pulse.quavers, grid)
     notes = [
-        _named(note, start, _end(start, release, following) - start, scale, tuning)
+        _named(note, start, _end(start, release, following) - start, scale, above)
         for note, start, release, following in zip(played, starts, releases, [*starts[1:], None], strict=True)
     ]
     if not ornaments:
@@ -194,12 +198,13 @@ def _end(start: int, release: float, following: int | None) -> int:
     return end if following is None else min(end, following)
 
 
-def _named(note: Played, start: int, length: int, key: keys.Key, tuning: float) -> Note:
-    pitch = key.nearest(note.pitch - tuning / 100)
+def _named(note: Played, start: int, length: int, key: keys.Key, above: float) -> Note:
+    """Name the pitches of a note that was played so many semitones above the score."""
+    pitch = key.nearest(note.pitch - above)
 
     def brief(event: Event) -> int:
         """A flick of a finger hardly reaches a pitch, so it is written in the key, and on its own side."""
-        heard = key.nearest(midi(event.hz) - tuning / 100, pull=2)
+        heard = key.nearest(midi(event.hz) - above, pull=2)
         if event.role == "cut":
             return max(heard, key.step(pitch, 1))
         return min(heard, key.step(pitch, -1)) if event.role == "strike" else heard
