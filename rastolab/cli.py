@@ -1,6 +1,7 @@
 """The `rastolab` command."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,16 +11,28 @@ from rastolab.checks import InputError
 
 __all__ = ["main"]
 
+STUDENT_FOLDER = "rastolab-notebooks"
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Windows gives a redirected stream only a few letters
     port, open_browser = getattr(options, "port", None), not hasattr(options, "no_browser")
     try:
         if options.command == "fetch":
             return _fetch(options.collections)
         if options.command == "lab":
-            _lab(options.folder.expanduser(), port, open_browser)
+            _lab(options.folder, port, open_browser)
+        elif options.command == "assign":
+            _assign(options.chapters, options.folder, options.name)
+        elif options.command == "export":
+            _export(options.chapters, options.folder)
+        elif options.command == "hub":
+            from rastolab.teach import hub
+
+            hub.serve(Path.home() / STUDENT_FOLDER)
         else:
             from rastolab import dashboard  # Jupyter is slow to import, so each command takes only its own
 
@@ -46,13 +59,26 @@ def _parser() -> argparse.ArgumentParser:
     lab.add_argument(
         "folder",
         nargs="?",
-        type=Path,
-        default=Path("rastolab-notebooks"),
+        type=_folder,
+        default=STUDENT_FOLDER,
         help="where your notebooks are kept; none is ever overwritten (default: %(default)s)",
     )
     fetch = commands.add_parser("fetch", help="download the recordings")
     fetch.add_argument("collections", nargs="*", metavar="COLLECTION", help="such as tones (default: all)")
+    which = "such as 1.3, or 1 for all of Part 1"
+    assign = commands.add_parser("assign", help="lay chapters out as an nbgrader assignment")
+    assign.add_argument("chapters", nargs="+", metavar="CHAPTER", help=which)
+    assign.add_argument("folder", type=_folder, metavar="FOLDER", help="the nbgrader course folder, new or existing")
+    assign.add_argument("--name", help="the assignment's name (default: from the chapters' numbers)")
+    export = commands.add_parser("export", help="write a static site, for reading without Python")
+    export.add_argument("folder", type=_folder, metavar="FOLDER", help="a new or empty folder")
+    export.add_argument("--chapters", nargs="+", default=[], metavar="CHAPTER", help=f"{which} (default: all)")
+    commands.add_parser("hub", help="one student's server, for JupyterHub to start")
     return parser
+
+
+def _folder(text: str) -> Path:
+    return Path(text).expanduser()
 
 
 def _port(text: str) -> int:
@@ -78,6 +104,21 @@ def _lab(folder: Path, port: int | None, open_browser: bool) -> None:
     if port is not None:
         options += [f"--port={port}", "--ServerApp.port_retries=0"]
     LabApp.launch_instance(options if open_browser else [*options, "--no-browser"])
+
+
+def _assign(names: list[str], folder: Path, name: str | None) -> None:
+    from rastolab.teach.assign import write_assignment
+
+    source = write_assignment(course.choose(names), folder, name)
+    print(f"Wrote {source}.\nNext, in {folder}: nbgrader generate_assignment {source.name}")
+
+
+def _export(names: list[str], folder: Path) -> None:
+    from rastolab.teach.site import write_site
+
+    chosen = course.choose(names) or course.chapters()
+    write_site(chosen, folder, lambda chapter: print(f"Running {chapter.title}", flush=True))
+    print(f"Open {folder / 'index.html'}")
 
 
 def _fetch(names: list[str]) -> int:

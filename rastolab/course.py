@@ -1,9 +1,12 @@
 """The course's table of contents, read from the notebooks themselves, and students' copies of them."""
 
 import json
+import posixpath
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from rastolab._paths import NOTEBOOKS
 from rastolab.checks import InputError
@@ -11,6 +14,7 @@ from rastolab.checks import InputError
 __all__: list[str] = []
 
 WELCOME = "00_welcome.ipynb"
+_LINK = re.compile(r"\[([^][]+)\]\(([^():#]+\.ipynb)(?:#[^()]*)?\)")
 _SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION$.*?^ *### END SOLUTION$", re.MULTILINE | re.DOTALL)
 
 
@@ -19,6 +23,20 @@ class Chapter:
     path: str  # under notebooks/, with forward slashes
     title: str
     part: str  # empty for the welcome page
+
+    @property
+    def number(self) -> str:
+        """Such as "1.3"; the welcome page is "0"."""
+        return self.title.partition(" ")[0] if self.part else "0"
+
+    def read(self) -> dict[str, Any]:
+        """The notebook without its outputs, and with each cell's source as one string."""
+        notebook = json.loads((NOTEBOOKS / self.path).read_text(encoding="utf-8"))
+        for cell in notebook["cells"]:
+            cell["source"] = "".join(cell["source"])
+            if cell["cell_type"] == "code":
+                cell["outputs"], cell["execution_count"] = [], None
+        return notebook
 
 
 def chapters() -> list[Chapter]:
@@ -32,6 +50,35 @@ def chapters() -> list[Chapter]:
     return found
 
 
+def choose(names: Iterable[str]) -> list[Chapter]:
+    """The chapters named by number ("1.3") or by file name ("straightening"), in reading order.
+
+    A part's number ("1") names all of its chapters.
+    """
+    everything, chosen = chapters(), set()
+    for name in names:
+        stem = Path(name).stem.lstrip("0123456789_") or None
+        found = {
+            each
+            for each in everything
+            if name in (each.number, each.number.partition(".")[0]) or stem == Path(each.path).stem[3:]
+        }
+        if not found:
+            raise InputError(f"There is no chapter {name!r}: give a number such as 1.3, or 1 for all of Part 1.")
+        chosen |= found
+    return [each for each in everything if each in chosen]
+
+
+def relink(markdown: str, chapter: Chapter, places: Mapping[str, str]) -> str:
+    """Point a chapter's links at `places`, by notebook path. A link to any other notebook becomes plain text."""
+
+    def moved(link: re.Match[str]) -> str:
+        path = posixpath.normpath(posixpath.join(posixpath.dirname(chapter.path), link[2]))
+        return f"[{link[1]}]({places[path]})" if path in places else link[1]
+
+    return _LINK.sub(moved, markdown)
+
+
 def without_solution(source: str) -> str:
     """A cell's code, with each solution replaced by the blank that `exercises.check` knows."""
     return _SOLUTION.sub(r"\1raise NotImplementedError  # replace this line with your answer", source)
@@ -41,22 +88,26 @@ def write_student_copies(folder: Path) -> list[Path]:
     """Copy the notebooks that `folder` lacks, without solutions, and return those written."""
     written = []
     for chapter in chapters():
-        notebook = json.loads((NOTEBOOKS / chapter.path).read_text(encoding="utf-8"))
+        notebook = chapter.read()
         for cell in notebook["cells"]:
-            if cell["cell_type"] == "code":
-                cell["source"] = without_solution("".join(cell["source"])).splitlines(keepends=True)
-                cell["outputs"], cell["execution_count"] = [], None
+            cell["source"] = without_solution(cell["source"])
         target = folder / chapter.path
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
-            if _create(target, json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"):
+            if create(target, notebook_text(notebook)):
                 written.append(target)
         except OSError as error:
             raise InputError(f"Cannot write the notebooks into {folder}: {error.strerror}.") from error
     return written
 
 
-def _create(path: Path, text: str) -> bool:
+def notebook_text(notebook: dict[str, Any]) -> str:
+    """A notebook's file, with a line for each line of source, as Jupyter writes it."""
+    cells = [{**cell, "source": cell["source"].splitlines(keepends=True)} for cell in notebook["cells"]]
+    return json.dumps({**notebook, "cells": cells}, indent=1, ensure_ascii=False) + "\n"
+
+
+def create(path: Path, text: str) -> bool:
     """Write a new file, or return False if the name is taken."""
     try:
         with path.open("x", encoding="utf-8", newline="\n") as file:

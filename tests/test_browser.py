@@ -126,7 +126,7 @@ def test_a_drag_drops_stale_moves_and_the_player_keeps_its_place(chrome, dashboa
         expect(player.locator(".rl-clock")).to_contain_text("0.7 /")
         expect(player.get_by_label("rows joined again")).to_be_checked()
         assert explorer.bounding_box()["height"] == height
-        player.get_by_label("Loop").check()
+        player.get_by_role("checkbox", name="Loop").check()
         player.get_by_role("button", name="Play").click()
         expect(player.locator(".rl-clock")).not_to_contain_text("0.7 /")
 

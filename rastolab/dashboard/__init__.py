@@ -17,6 +17,7 @@ from rastolab._paths import NOTEBOOKS
 
 __all__: list[str] = []
 
+TEMPLATE = Path(__file__).parent / "voila" / "templates" / "rastolab"
 IDLE_SECONDS = 3600  # closing a page ends its kernel at once; this is for pages left open
 WELCOME_PAGE = f"/voila/render/{course.WELCOME}"
 
@@ -29,13 +30,29 @@ class CourseServer(Voila):
         return [to_welcome, *super().init_handlers()]
 
 
-def _drop_exercises(_request: Any, notebook: Any, cwd: str) -> Any:
+def without_exercises(notebook: Any) -> Any:
+    """Exercises need a code cell to answer in, so a page that hides code leaves them out."""
     notebook.cells = [cell for cell in notebook.cells if "exercise" not in cell.metadata.get("tags", [])]
     return notebook
 
 
-def settings(port: int | None) -> Config:
+def page_settings() -> Config:
+    """How pages look and when their kernels end, for our own server and for JupyterHub's."""
     config = Config()
+    config.VoilaConfiguration.update(
+        template="rastolab",
+        allow_template_override="NO",
+        allow_theme_override="NO",
+        prelaunch_hook=lambda _request, notebook, cwd: without_exercises(notebook),
+        resources={"chapters": [asdict(chapter) for chapter in course.chapters()]},
+        show_tracebacks=True,
+    )
+    config.MappingKernelManager.update(cull_idle_timeout=IDLE_SECONDS, cull_interval=60, cull_connected=True)
+    return config
+
+
+def settings(port: int | None) -> Config:
+    config = page_settings()
     config.Voila.update(
         ip="127.0.0.1",
         root_dir=str(NOTEBOOKS),
@@ -46,22 +63,17 @@ def settings(port: int | None) -> Config:
     )
     if port is not None:
         config.Voila.update(port=port, port_retries=0)
-    config.VoilaConfiguration.update(
-        template="rastolab",
-        allow_template_override="NO",
-        allow_theme_override="NO",
-        prelaunch_hook=_drop_exercises,
-        resources={"chapters": [asdict(chapter) for chapter in course.chapters()]},
-        show_tracebacks=True,
-    )
-    config.MappingKernelManager.update(cull_idle_timeout=IDLE_SECONDS, cull_interval=60, cull_connected=True)
     return config
+
+
+def register_template() -> None:
+    search_path = [str(Path(__file__).parent), os.environ.get("JUPYTER_PATH", "")]
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, search_path))
 
 
 def serve(*, port: int | None, open_browser: bool) -> None:
     """Serve until interrupted: on `port`, or else on the first free one from 8866."""
-    search_path = [str(Path(__file__).parent), os.environ.get("JUPYTER_PATH", "")]
-    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, search_path))
+    register_template()
     server = CourseServer.instance(config=settings(port))
     server.initialize([])
 

@@ -8,7 +8,8 @@ async function checkKernel() {
   const config = document.getElementById("jupyter-config-data");
   if (!config || document.hidden) return;
   const { baseUrl, kernelId } = JSON.parse(config.textContent);
-  const alive = await fetch(`${baseUrl}api/kernels/${kernelId}`).then((reply) => reply.ok, () => false);
+  // JupyterHub refuses this request with 403 while all is well.
+  const alive = await fetch(`${baseUrl}api/kernels/${kernelId}`).then((reply) => reply.ok || reply.status === 403, () => false);
   document.getElementById("course-stopped").hidden = alive;
 }
 setInterval(checkKernel, 30_000);

@@ -1,0 +1,65 @@
+"""Lay chapters out as the source of an nbgrader assignment."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rastolab import course
+from rastolab.checks import InputError
+from rastolab.course import Chapter
+
+CONFIG = """c = get_config()
+c.CourseDirectory.course_id = "rastolab"
+c.ExecutePreprocessor.timeout = 600  # some cells run a whole experiment
+"""
+_CHECK = re.compile(r'check\("(.+)", \w+\)')
+
+
+def write_assignment(chapters: Sequence[Chapter], folder: Path, name: str | None = None) -> Path:
+    """Write the chapters that have exercises, with solutions and marks, to `folder/source/name`, which must be new."""
+    chapters = [each for each in chapters if "### BEGIN SOLUTION" in course.notebook_text(each.read())]
+    if not chapters:
+        raise InputError("The welcome page and the practice room have no exercises, so there is nothing to mark.")
+    if name is None:
+        ends = dict.fromkeys(each.number.replace(".", "-") for each in (chapters[0], chapters[-1]))
+        name = "chapter_" + "_to_".join(ends)
+    if not re.fullmatch(r"\w[\w-]{0,199}", name):
+        raise InputError(f"The assignment's name is {name!r}, but it may have only letters, digits, - and _.")
+    files = {
+        each.path: f"{each.number.replace('.', '-')}{Path(each.path).name.lstrip('0123456789')}" for each in chapters
+    }
+    notebooks = {files[each.path]: _graded(each, files) for each in chapters}
+    target = folder / "source" / name
+    if target.exists():
+        raise InputError(f"{target} is already there, and was left as it is: choose another --name.")
+    try:
+        target.mkdir(parents=True)
+        for file, notebook in notebooks.items():
+            course.create(target / file, course.notebook_text(notebook))
+        course.create(folder / "nbgrader_config.py", CONFIG)
+    except OSError as error:
+        raise InputError(f"Cannot write the assignment into {folder}: {error.strerror}.") from error
+    return target
+
+
+def _graded(chapter: Chapter, files: dict[str, str]) -> dict[str, Any]:
+    """The chapter, with one mark for each exercise."""
+    notebook, marks = chapter.read(), 0
+    for cell in notebook["cells"]:
+        source = cell["source"]
+        if cell["cell_type"] == "markdown":
+            cell["source"] = course.relink(source, chapter, files)
+        elif "### BEGIN SOLUTION" in source:
+            cell["metadata"]["nbgrader"] = _role(f"answer-{marks + 1}", solution=True)
+        elif found := _CHECK.fullmatch(source):
+            # nbgrader gives the mark if the cell does not raise, and restores the cell before it marks.
+            lines = "from rastolab.exercises import check", "", f"verdict = {source}", "assert verdict.passed, verdict"
+            cell["source"] = "\n".join([*lines, "display(verdict)"])
+            cell["metadata"]["nbgrader"] = _role(re.sub(r"\W", "-", found[1]), grade=True, locked=True, points=1)
+            marks += 1
+    return notebook
+
+
+def _role(name: str, **settings: object) -> dict[str, object]:
+    return {"schema_version": 3, "grade_id": name, "grade": False, "solution": False, "locked": False, **settings}

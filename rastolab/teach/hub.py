@@ -1,0 +1,22 @@
+"""One student's server under JupyterHub: JupyterLab on their own copies, with the dashboards beside it."""
+
+import sys
+from pathlib import Path
+
+from rastolab import course, dashboard
+from rastolab.checks import InputError
+
+
+def serve(folder: Path) -> None:
+    """Copy any notebooks that the student lacks, then hand over to JupyterHub's single-user server."""
+    try:
+        from jupyterhub.singleuser import main
+    except ImportError:
+        raise InputError(
+            "JupyterHub is not installed: this command is for a hub to run (see docs/teaching.md)."
+        ) from None
+    course.write_student_copies(folder)
+    dashboard.register_template()
+    settings = Path(__file__).with_name("hub_settings.py")
+    sys.argv[1:] = [f"--config={settings}", f"--ServerApp.root_dir={folder.resolve()}"]
+    main()

@@ -1,0 +1,88 @@
+"""Coursework, released and marked by nbgrader itself."""
+
+import csv
+import os
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from rastolab import InputError, cli, course
+
+NOTEBOOK = "1-2_rastograms.ipynb"
+ANSWERS = {
+    "solved": ["return np.pad(y, (0, -len(y) % width)).reshape(-1, width)", "return sr / f0 - width"],
+    "partly": ["return np.pad(y, (0, -len(y) % width)).reshape(-1, width)", "return width - sr / f0"],
+    "blank": [],
+}
+
+
+def nbgrader(folder, *arguments):
+    homes = {f"JUPYTER_{name}_DIR": str(folder / "jupyter") for name in ("CONFIG", "DATA", "RUNTIME")}
+    command = [sys.executable, "-m", "nbgrader", *arguments]
+    result = subprocess.run(command, cwd=folder, env=os.environ | homes, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr[-3000:]
+
+
+def test_solved_partly_solved_and_blank_get_full_partial_and_no_marks(tmp_path):
+    assert cli.main(["assign", "1.2", str(tmp_path), "--name", "week1"]) == 0
+    nbgrader(tmp_path, "generate_assignment", "week1")
+    released = tmp_path / "release" / "week1"
+    assert "sr / f0 - width" not in (released / NOTEBOOK).read_text(encoding="utf-8")
+    for student, answers in ANSWERS.items():
+        handed_in = shutil.copytree(released, tmp_path / "submitted" / student / "week1") / NOTEBOOK
+        notebook = nbformat.read(handed_in, 4)
+        blanks = (cell for cell in notebook.cells if "raise NotImplementedError()" in cell.source)
+        for answer, cell in zip(answers, blanks, strict=False):
+            cell.source = cell.source.replace("raise NotImplementedError()", answer)
+        for cell in notebook.cells:  # deleting the check earns nothing
+            cell.source = cell.source.replace("assert verdict.passed, verdict", "")
+        nbformat.write(notebook, handed_in)
+    nbgrader(tmp_path, "autograde", "week1")
+    nbgrader(tmp_path, "export")
+    with open(tmp_path / "grades.csv", encoding="utf-8") as file:
+        marks = {row["student_id"]: (float(row["score"]), float(row["max_score"])) for row in csv.DictReader(file)}
+    assert marks == {"solved": (2, 2), "partly": (1, 2), "blank": (0, 2)}
+
+
+def test_every_exercise_of_the_course_gets_a_mark_and_links_stay_inside(tmp_path):
+    from nbgrader.nbgraderformat import read
+
+    assert cli.main(["assign", "1", "2", "3", "4", "5", str(tmp_path)]) == 0
+    files = sorted((tmp_path / "source").glob("*/*.ipynb"))
+    assert len(files) == len(course.chapters()) - 2
+    for file in files:
+        with open(file, encoding="utf-8") as text:
+            cells = read(text, 4).cells
+        roles = [cell.metadata.nbgrader for cell in cells if "nbgrader" in cell.metadata]
+        assert sum(role.get("points", 0) for role in roles) == sum(role.solution for role in roles) >= 2
+    assert cells[-1].source.endswith("[← 5.6 Ornaments](5-6_ornaments.ipynb) · 5.8 Practice room →")
+
+
+def test_a_teachers_own_files_are_left_alone(tmp_path, capsys):
+    (tmp_path / "nbgrader_config.py").write_bytes(b"# mine")
+    assert cli.main(["assign", "straightening", str(tmp_path)]) == 0
+    source = tmp_path / "source" / "chapter_1-3" / "1-3_straightening.ipynb"
+    source.write_bytes(b"edited")
+    assert cli.main(["assign", "1.3", str(tmp_path)]) == 1
+    assert "already there" in capsys.readouterr().err
+    assert (source.read_bytes(), (tmp_path / "nbgrader_config.py").read_bytes()) == (b"edited", b"# mine")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [(["9.9"], "no chapter '9.9'"), (["5.8"], "no exercises"), (["--name=../up", "1.1"], "name")],
+)
+def test_a_bad_request_writes_nothing(arguments, words, tmp_path, capsys):
+    assert cli.main(["assign", *arguments, str(tmp_path / "course")]) == 1
+    assert words in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_chapters_can_be_named_in_several_ways():
+    names = ["1.3", "notebooks/1_rastograms/01_eigensounds.ipynb", "straightening", "2"]
+    assert [each.number for each in course.choose(names)] == ["1.1", "1.3", "2.1", "2.2", "2.3"]
+    with pytest.raises(InputError, match="no chapter"):
+        course.choose([""])
