@@ -25,10 +25,11 @@ def time_azimuth(ax: Axes, energy: np.ndarray, *, seconds: float, title: str = "
     field_axis(ax, ylabel="Time (s)", title=title)
 
 
-def frequency_azimuth(ax: Axes, positions: np.ndarray, plane: np.ndarray, *, fmax: float, title: str = "") -> None:
-    """Draw rows of `separate.azimuth_plane` that run from 0 to `fmax` Hz."""
+def frequency_azimuth(
+    ax: Axes, positions: np.ndarray, plane: np.ndarray, *, fmax: float, columns: int = 101, title: str = ""
+) -> None:
+    """Draw rows of `separate.azimuth_plane` that run from 0 to `fmax` Hz, in up to 101 columns."""
     # Equal steps of gain are unequal steps of position, so each column takes the most of the steps near it.
-    columns = 101
     starts = np.searchsorted(positions, (np.arange(columns) - 0.5) * 2 / (columns - 1) - 1)
     even = np.maximum.reduceat(plane, starts, axis=1)
     image(ax, np.sqrt(even[::-1] / (even.max() or 1)), extent=(-1, 1, 0, fmax / 1000), limits=(0, 1))

@@ -86,7 +86,7 @@ def split_lead(
     gains = pan_gains([position, *stand_ins[np.abs(stand_ins - position) >= width / 2]])
 
     def lead_of(mix: np.ndarray) -> np.ndarray:
-        return wiener.separate_spectra(mix, gains)[0] * high_enough
+        return wiener.separate_spectra(mix, gains, wanted=slice(1))[0] * high_enough
 
     stages = 2 if keep_drums else 1
     mono = _blocks.filtered(y, lead_of, sr=sr, n_fft=n_fft, progress=_blocks.stage(progress, 0, stages))
