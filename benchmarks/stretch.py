@@ -34,7 +34,7 @@ def signalsmith(y: np.ndarray, rate: float) -> np.ndarray:
     stretcher = python_stretch.Signalsmith.Stretch()
     stretcher.preset(1, SR)
     stretcher.timeFactor = rate
-    return stretcher.process(y[None].copy())[0]
+    return np.asarray(stretcher.process(y[None].copy()))[0]
 
 
 def rubber_band(y: np.ndarray, rate: float, engine: str) -> np.ndarray:

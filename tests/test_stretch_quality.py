@@ -110,7 +110,7 @@ def test_tracks_find_the_partials_and_follow_them():
 
 @given(rate=st.floats(0.25, 4), gaps=st.lists(st.integers(300, 20_000), min_size=1, max_size=8))
 def test_the_due_place_never_runs_backwards(rate, gaps):
-    *attacks, n = np.cumsum(np.array(gaps) + [0, *[2600] * (len(gaps) - 1)])
+    *attacks, n = np.cumsum(gaps) + 2600 * np.arange(len(gaps))
     plan = make_plan(n, round(n / rate), hop=64, reach=1500, attacks=np.array(attacks, int))
     assert (np.diff(plan.due) >= 0).all()
     assert plan.due[1] == 0 and plan.due[-1] - n == plan.written[-1] - round(n / rate)

@@ -83,7 +83,7 @@ def play(y: np.ndarray, sr: float, plan: Plan, tracks: Tracks, progress: Progres
     def hop_up_to(frame: int) -> np.ndarray:
         was, now = (2 * np.pi / sr * tracks.hz[each].astype(float) for each in (max(frame - 1, 0), frame))
         parents, measured = tracks.parents[frame], tracks.amplitudes[:, frame]
-        linked, dying = parents >= 0, sounding.any(axis=0)
+        linked, dying = parents >= 0, np.abs(sounding).sum(axis=0) > 0
         dying[parents[linked]] = False
         speeds = np.array([np.where(linked, was[parents], now), now])
         advance = np.exp(1j * hop * speeds.mean(axis=0)).astype(np.complex64)
