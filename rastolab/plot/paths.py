@@ -61,7 +61,7 @@ def matrix(ax: Axes, values: ArrayLike, *, names: Sequence[str], counts: bool = 
         words = f"{value}" if counts else f"{value:.2f}" + "*" * int(column == table[row].argmin())
         ax.text(column, row, words, ha="center", va="center", color="white" if darkness[row, column] > 0.6 else "black")
     ax.set_xticks(range(size), [_short(name, 40 // size) for name in names])
-    ax.set_yticks(range(size), [_short(name, 5) for name in names])
+    ax.set_yticks(range(size), [_short(name, 32 // size) for name in names], rotation=90, va="center")
     across, down = ("Taken for", "Played on") if counts else ("Reference", "Test")
     ax.set(title=title, xlabel=across, ylabel=down)
 

@@ -101,7 +101,7 @@ def _label(tone: Sound) -> tuple[str, float]:
     if tone.kind != "yours" and (parts := OUR_TITLE.fullmatch(tone.title)):
         return parts["name"], pitch.note_to_hz(parts["note"])
     try:
-        return re.split(r"[\s_.-]", tone.title.strip())[0].lower(), pitch.estimate(tone.y, sr=tone.sr)
+        return re.split(r"[\s_.-]", tone.title.strip())[0].lower(), timbre.note_pitch(tone.y, sr=tone.sr)
     except InputError as error:
         raise InputError(f"{tone.title}: {error}") from None
 

@@ -8,7 +8,7 @@ from rastolab.timbre.experiments import Study, experiment, leave_one_out, study
 from rastolab.timbre.harmonics import Harmonics, find_harmonics
 from rastolab.timbre.matching import distances, path_distances
 from rastolab.timbre.paths import Features, Trajectories, features, trajectories
-from rastolab.timbre.preparation import RATE, prepare
+from rastolab.timbre.preparation import RATE, note_pitch, prepare
 from rastolab.timbre.resonances import Resonances, body_resonances
 from rastolab.timbre.scaling import mds
 from rastolab.timbre.scoring import Score, score
@@ -32,6 +32,7 @@ __all__ = [
     "find_harmonics",
     "leave_one_out",
     "mds",
+    "note_pitch",
     "path_distances",
     "physics",
     "prepare",

@@ -52,7 +52,7 @@ def tone(
     attack : seconds of rise
     slope : of the spectral envelope, in dB per octave
     flux : dB by which each harmonic swings either way, at a slow rate of its own
-    scatter : of the phases, from 0 (all harmonics peak together) to 1 (at random)
+    scatter : of the phases, from 0 (all harmonics start together, as in a sawtooth) to 1 (at random)
 
     Returns
     -------
@@ -67,13 +67,13 @@ def tone(
     t = np.arange(round(seconds * sr), dtype=np.float32) / sr
     y = np.zeros_like(t)
     for k in range(1, min(HARMONICS, int(0.45 * sr / f0)) + 1):
-        db = slope * float(np.log2(k)) + flux * _cosine(rates[k - 1], starts[k - 1], t)
-        y += np.exp(db * float(np.log(10) / 20)) * _cosine(k * f0, phases[k - 1], t)
+        db = slope * float(np.log2(k)) + flux * _sine(rates[k - 1], starts[k - 1], t)
+        y += np.exp(db * float(np.log(10) / 20)) * _sine(k * f0, phases[k - 1], t)
     return y * (RMS / y.std()) * np.minimum(t / attack, 1) * np.minimum(t[::-1] / 0.1, 1)
 
 
-def _cosine(hz: float, turns: float, t: np.ndarray) -> np.ndarray:
-    return np.cos(float(2 * np.pi * hz) * t + float(2 * np.pi * turns))
+def _sine(hz: float, turns: float, t: np.ndarray) -> np.ndarray:
+    return np.sin(float(2 * np.pi * hz) * t + float(2 * np.pi * turns))
 
 
 def measure(y: ArrayLike, *, sr: int, f0: float | None = None) -> Cues:

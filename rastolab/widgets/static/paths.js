@@ -31,14 +31,14 @@ function render({ model, el }) {
   const legend = h("div", { class: "rl-row" });
   el.classList.add("rl", "rl-paths");
   el.append(canvas, legend, h("p", { class: "rl-caption" },
-    "Drag or use the arrow keys to turn the view; + and − zoom, and Home resets. A square marks each start. Play a tone, and the ring follows it."));
+    "Drag or use the arrow keys to turn; + and − zoom; Home resets. Squares mark the starts, and the ring follows the sound."));
 
   function project(point) {
     const [x, y, z] = point.map((value, axis) => (value - box.middle[axis]) / box.radius);
     const [across, away] = [x * Math.cos(camera.yaw) - y * Math.sin(camera.yaw), x * Math.sin(camera.yaw) + y * Math.cos(camera.yaw)];
     const [up, depth] = [z * Math.cos(camera.pitch) + away * Math.sin(camera.pitch), away * Math.cos(camera.pitch) - z * Math.sin(camera.pitch)];
-    const scale = (0.56 * canvas.clientHeight * camera.zoom * EYE) / (EYE + depth);
-    return [canvas.clientWidth / 2 + scale * across, canvas.clientHeight / 2 - scale * up];
+    const scale = (0.6 * canvas.clientHeight * camera.zoom * EYE) / (EYE + depth);
+    return [canvas.clientWidth / 2 + scale * across, 0.44 * canvas.clientHeight - scale * up];
   }
 
   function stroke(pen, points, colour, width, dashed = false) {

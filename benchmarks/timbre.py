@@ -1,0 +1,148 @@
+"""Run Part 3's experiments, and time it beside librosa: python benchmarks/timbre.py [guitars violins ...]
+
+The sections that use recordings need `rastolab fetch guitars tones`.
+"""
+
+import argparse
+import itertools
+import statistics
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from rastolab import pitch, sounds, timbre
+from rastolab.sounds import Sound, lineups
+
+SR = timbre.RATE
+COLUMNS = [("fft", "power"), ("fft", "magnitude"), ("cqt", "magnitude")]
+
+
+def report(title: str, load: Callable[[], Sequence[Sound]], experiments: dict[str, dict[str, Any]]) -> None:
+    """Frames are given for the FFT, and doubled for the CQT."""
+    start = time.process_time()
+    lineup = lineups.arrange(load())
+    data = timbre.study(lineup.takes, sr=lineup.sr, f0=lineup.f0)
+    timbre.experiment(data)
+    print(f"\n{title}: {time.process_time() - start:.1f} s of processor time from cold")
+    print(f"{'':42}" + "".join(f"{' '.join(column):>20}" for column in COLUMNS))
+    for label, settings in experiments.items():
+        scores = []
+        for transform, scale in COLUMNS:
+            times = 2 if transform == "cqt" else 1
+            scaled = {key: times * np.array(settings[key])[()] for key in ("frames", "offset") if key in settings}
+            scores.append(timbre.experiment(data, transform=transform, scale=scale, **settings | scaled))
+        print(f"{label:42}" + "".join(f"{score!s:>20}" for score in scores))
+    rest = (timbre.leave_one_out(data, transform=transform, scale=scale) for transform, scale in COLUMNS)
+    print(f"{'leaving one out':42}" + "".join(f"{score!s:>20}" for score in rest))
+
+
+def guitars() -> None:
+    experiments: dict[str, dict[str, Any]] = {
+        "1a whole tone": {},
+        "PC1 alone": {"n_components": 1},
+        "Mahalanobis, 100 components": {"metric": "mahalanobis", "n_components": 100},
+        "LDA": {"metric": "lda"},
+        "1b attack": {"frames": (0, 10)},
+        "1b decay": {"frames": (10, 50)},
+    }
+    for part, frames, offset in (("attack", (0, 10), 5), ("decay", (10, 30), 20)):
+        for remedies in ((), ("level",), ("slide",), ("slide", "level")):
+            label = ", ".join((f"1c {part}, {offset} late", *remedies))
+            experiments[label] = {"frames": frames, "offset": offset, **dict.fromkeys(remedies, True)}
+    experiments |= {"1d next note": {"step": 1}, "1d next note, separate PCAs": {"step": 1, "shared_axes": False}}
+    for title, load in lineups.guitar_sets().items():
+        report(title, load, experiments)
+
+
+def violins() -> None:
+    experiments: dict[str, dict[str, Any]] = {
+        "2a whole tone": {},
+        "2b attack": {"frames": (0, 10)},
+        "2b steady part": {"frames": (10, 50)},
+        "2c offset": {"frames": (0, 45), "offset": 5},
+        "2c mean spectrum": {"frames": (10, 50), "average": True},
+        "2d next note": {"step": 1},
+    }
+    report("Generated violins", lineups.violins, experiments)
+    report("With vibrato", lambda: lineups.violins(vibrato=True), experiments)
+    report("Perfectly in tune", lambda: lineups.violins(in_tune=True), experiments)
+
+
+def noise() -> None:
+    """Raw takes as a student might make them: each with its own gain, wait and hiss."""
+    lineup, rng = lineups.arrange(lineups.guitars()), np.random.default_rng(0)
+
+    def spoilt(y: np.ndarray, db: float) -> np.ndarray:
+        late = np.pad(y, (rng.integers(2 * lineup.sr), 0))
+        return rng.uniform(0.05, 1) * (late + rng.normal(0, np.abs(y).max() * 10 ** (db / 20), len(late)))
+
+    print(f"\nHiss against the peak, on {', '.join(lineup.names)}")
+    for db in (-60, -40, -30):
+        pairs = [[[spoilt(y, db) for y in take] for take in pair] for pair in lineup.takes]
+        for transform in ("fft", "cqt"):
+            matrices = [timbre.distances(a, b, sr=lineup.sr, transform=transform) for a, b in pairs]
+            print(f"{db} dB, {transform}: {timbre.score(matrices)}")
+
+
+def variation() -> None:
+    """How much the levels of eight harmonics differ, as a standard deviation in dB."""
+
+    def levels(tone: Sound, note: str, start: float = 0.2, stop: float = 1.2) -> np.ndarray:
+        found = timbre.find_harmonics(timbre.prepare(tone.y, sr=tone.sr), sr=SR, f0=pitch.note_to_hz(note), count=8)
+        db = 10 * np.log10(found.powers[(found.times >= start) & (found.times < stop)].mean(axis=0))
+        return db - db.mean()
+
+    def spread(differences: Any) -> str:
+        return f"{np.sqrt(np.mean(np.square(differences)) / 2):.1f}"
+
+    print("\nVariation in dB")
+    sets = lineups.guitar_sets() | {"Five generated violins": lambda: lineups.violins(notes=["C4", "E4", "G4", "A4"])}
+    for title, load in sets.items():
+        lineup = lineups.arrange(load())
+        notes = zip(lineup.notes, lineup.takes, strict=True)
+        db = np.array([[[levels(Sound(y, lineup.sr), note) for y in take] for take in pair] for note, pair in notes])
+        between = [db[:, 0, a] - db[:, 0, b] for a, b in itertools.combinations(range(len(lineup.names)), 2)]
+        print(f"{title}: takes {spread(db[:, 0] - db[:, 1])}, instruments {spread(between)}")
+
+    real = [e for e in sounds.catalogue("tones") if e.instrument == "violin" and e.kind == "recorded"]
+    if real:
+        halves = [
+            levels(sounds.get(e.name), e.note, 0.3, 0.8) - levels(sounds.get(e.name), e.note, 0.8, 1.3) for e in real
+        ]
+        pairs = [(a, b) for a, b in itertools.combinations(real, 2) if a.note == b.note and a.credit != b.credit]
+        between = [levels(sounds.get(a.name), a.note) - levels(sounds.get(b.name), b.note) for a, b in pairs]
+        print(f"Two recorded violins: within a note {spread(halves)}, instruments {spread(between)}")
+
+
+def speed() -> None:
+    import librosa
+
+    first, second = ([lineups.guitar(name, "A3", take).y for name in lineups.GENERATED_GUITARS] for take in (1, 2))
+    y, bins = first[0], {"sr": SR, "fmin": 55.0, "n_bins": 168}
+    calls: dict[str, Callable[[], Any]] = {
+        "timbre.cqt, 2 s, 168 bins": lambda: timbre.cqt(y, hop=256, **bins),  # type: ignore[arg-type]
+        "peer: librosa.cqt": lambda: librosa.cqt(y, hop_length=256, bins_per_octave=24, **bins),  # type: ignore[arg-type]
+        "timbre.distances, 4 x 4, FFT": lambda: timbre.distances(first, second, sr=SR),
+        "timbre.distances, 4 x 4, CQT": lambda: timbre.distances(first, second, sr=SR, transform="cqt"),
+    }
+    print("\nMedian processor time")
+    for name, call in calls.items():
+        times = []
+        for _ in range(6):
+            start = time.process_time()
+            call()
+            times.append(time.process_time() - start)
+        print(f"{name:34}{1000 * statistics.median(times[1:]):6.1f} ms")
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (guitars, violins, noise, variation, speed)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))
+    chosen = parser.parse_args().sections or list(sections)
+    if unknown := set(chosen) - set(sections):
+        parser.error(f"there is no section named {', '.join(sorted(unknown))}")
+    for name in chosen:
+        sections[name]()
