@@ -21,7 +21,7 @@ from rastolab.sounds import tunes
 from rastolab.transcribe.events import ORNAMENTS
 
 DETECTORS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-    "librosa": lambda y: librosa.onset.onset_detect(y=y, sr=SR, units="time"),
+    "librosa": lambda y: librosa.onset.onset_detect(y=audio.resample(y, sr=SR, to=44_100), sr=44_100, units="time"),
     **{name: partial(transcribe.onsets, sr=SR, method=name) for name in ("energy", "flux", "bands", "comb", "path")},
 }
 
@@ -43,7 +43,7 @@ def flute() -> None:
         show([method, *MEASURES], rows | {"all": f_measures(counts)})
 
 
-def generated(seeds: range = range(100, 106)) -> None:
+def generated(seeds: range = range(200, 210)) -> None:
     """Whole ornaments, on seeds that no setting was chosen with."""
     counts: dict[str, list[list[data.Counts]]] = {}
     for instrument in tunes.INSTRUMENTS:

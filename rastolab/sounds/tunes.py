@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rastolab import checks
 from rastolab.checks import InputError
@@ -14,7 +15,7 @@ from rastolab.sounds._body import seeded
 from rastolab.sounds._sound import RATE, Sound
 from rastolab.transcribe.events import Event, checked, without_ornaments
 
-__all__ = ["INSTRUMENTS", "TITLES", "Performance", "Written", "menu", "perform", "play", "slurs"]
+__all__ = ["INSTRUMENTS", "TITLES", "Performance", "Written", "menu", "perform", "play", "slurs", "with_clicks"]
 
 TITLES = tuple(book())
 INSTRUMENTS = tuple(_pipe.PIPES)
@@ -164,6 +165,19 @@ def slurs(*, tremolo: float = 0.0, slide: float = 0.5) -> tuple[Sound, np.ndarra
     level *= 1 + tremolo * np.sin(2 * np.pi * 6 * t)
     y = 0.15 * level * (tone + 0.01 * seeded("slurs").standard_normal(len(t)))
     return Sound(y, RATE, "Five slurred whistle notes", "generated"), starts
+
+
+def with_clicks(y: ArrayLike, times: ArrayLike, *, sr: int) -> np.ndarray:
+    """Return stereo, (2, n): the sound in the left ear, and a click at each of `times` in the right (chapter 5.5)."""
+    samples = checks.signal(y, sr=sr, allow_silence=True)
+    t = np.arange(round(0.008 * sr)) / sr
+    click = max(float(np.abs(samples).max()), 0.05) * np.sin(2 * np.pi * min(3000, sr / 4) * t) * np.exp(-t / 0.002)
+    stereo = np.zeros((2, len(samples)), np.float32)
+    stereo[0] = samples
+    for time in np.ravel(times):
+        place = stereo[1, round(checks.number("A click's time", time, 0, 24 * 3600) * sr) :]
+        place[: len(click)] += click[: len(place)]
+    return stereo
 
 
 def menu(*, bars: int | None = None) -> dict[str, Callable[[], Sound]]:

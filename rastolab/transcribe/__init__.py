@@ -3,8 +3,8 @@
 from rastolab.transcribe import chords, notation
 from rastolab.transcribe.chords import chord
 from rastolab.transcribe.events import Event, without_ornaments
-from rastolab.transcribe.melody import notes
-from rastolab.transcribe.onset import band_strengths, onset_strength, onsets
+from rastolab.transcribe.melody import notes, pitch_path
+from rastolab.transcribe.onset import band_strengths, comb_shares, onset_strength, onsets
 from rastolab.transcribe.ornaments import name_ornaments, segment_table
 from rastolab.transcribe.peaks import Match, match, pick_peaks
 
@@ -14,6 +14,7 @@ __all__ = [
     "band_strengths",
     "chord",
     "chords",
+    "comb_shares",
     "match",
     "name_ornaments",
     "notation",
@@ -21,6 +22,7 @@ __all__ = [
     "onset_strength",
     "onsets",
     "pick_peaks",
+    "pitch_path",
     "segment_table",
     "without_ornaments",
 ]

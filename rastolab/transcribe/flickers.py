@@ -22,7 +22,7 @@ def split(y: np.ndarray, note: Segment, trace: Trace, rules: Rules, *, after_cut
         return [note]
     bend, noise = _look_closely(y, note)
     size = np.where(bend < 0, prominence(-bend, REACH), prominence(bend, REACH))
-    size += NOISE_WORTH * prominence(noise, REACH)
+    size += np.minimum(NOISE_WORTH * prominence(noise, REACH), 1.5 * size)  # noise alone is no ornament
     size -= 2 * np.median(np.abs(bend))  # so that vibrato is not a row of strikes
     needed = rules.flicker * np.where(bend < 0, EXPECTED if after_cut else 1, UPWARD)
     gap = prominence(-trace.level[note.first : note.last], REACH) / rules.tongue

@@ -67,6 +67,16 @@ def notes(
     return [replace(event, end=min(event.end, seconds)) for event in events if event.start < seconds]
 
 
+def pitch_path(y: ArrayLike, *, sr: int, change_cost: float = Rules.change_cost) -> tuple[np.ndarray, np.ndarray]:
+    """Return the times, and the pitch in Hz (NaN in rests) of the path from which `notes` starts (chapter 5.5).
+
+    Both have shape (frames,). `change_cost` is the salience that each change of pitch must earn.
+    """
+    prepared = salience.prepare(checks.signal(y, sr=sr, allow_silence=True), sr)
+    path = salience.trace(prepared, Rules(change_cost=checks.number("change_cost", change_cost, 0, 1000))).path
+    return STEP * np.arange(len(path)), np.append(salience.to_hz(salience.PITCHES), np.nan)[path]
+
+
 def follow(y: np.ndarray, trace: Trace, rules: Rules) -> list[Event]:
     """Our transcription of a prepared sound, given its pitch path."""
     held = segments(trace, rules)

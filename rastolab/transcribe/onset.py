@@ -64,6 +64,15 @@ def onset_strength(
     return salience.STEP * np.arange(len(strength)), strength
 
 
+def comb_shares(y: ArrayLike, *, sr: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the times, (frames,), and the share of the energy that each of ODCF's combs passes, (12, frames).
+
+    The combs are tuned to the semitones from D4 to C#5 (chapter 5.5).
+    """
+    shares = detectors.comb_outputs(salience.prepare(checks.signal(y, sr=sr, allow_silence=True), sr))
+    return salience.STEP * np.arange(len(shares)), shares.T
+
+
 def band_strengths(
     y: ArrayLike, *, sr: int, lowest: float | None = None, own_thresholds: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:

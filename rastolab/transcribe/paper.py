@@ -59,7 +59,7 @@ def segments(y: np.ndarray, progress: Progress | None = None) -> list[Event]:
 
 
 def _in_phrases(found: list[Event]) -> list[Event]:
-    """Keep each unbroken run of segments that has a lasting one. A moment of noise can look pitched, but not for long."""
+    """Keep each unbroken run of segments that has a lasting one. Noise can look pitched, but not for long."""
     phrases: list[list[Event]] = []
     for event in found:
         if not phrases or phrases[-1][-1].end < event.start:
