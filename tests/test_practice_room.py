@@ -32,10 +32,9 @@ def m4a(y):
     return file.getvalue()
 
 
-def whistle_share(y):
-    """Of the energy, how much lies where the whistle plays."""
+def treble_share(y, hz):
     power = np.abs(np.fft.rfft(y)) ** 2
-    return power[np.fft.rfftfreq(len(y), 1 / SR) > 640].sum() / power.sum()
+    return power[np.fft.rfftfreq(len(y), 1 / SR) > hz].sum() / power.sum()
 
 
 def test_the_whole_path_from_an_uploaded_m4a(chrome, dashboards):
@@ -82,7 +81,9 @@ def test_the_whole_path_from_an_uploaded_m4a(chrome, dashboards):
         assert versions["everything"].shape == (2, round(2 * PASSAGE * SR))
         backing, lead = (versions[part].mean(axis=0) for part in ("without the lead", "the lead alone"))
         assert [span.chord for span in chords.timeline(backing, sr=SR)] == ["E:maj", "A:maj", "F#:min", "B:maj"]
-        assert whistle_share(backing) < 0.2 and whistle_share(lead) > 0.95
+        guitar = strums.duet(seed=2).guitar[: round(PASSAGE * SR)]
+        assert treble_share(backing, 640) == pytest.approx(treble_share(guitar, 640 / 2 ** (2 / 12)), abs=0.05)
+        assert treble_share(lead, 640) > 0.95  # the whistle's lowest note is now 659 Hz
         assert transcribe.notes(lead, sr=SR)[0].hz == pytest.approx(830.6, rel=0.02)  # F#5, two semitones up
 
         def saved(ending):
@@ -104,8 +105,8 @@ def test_the_whole_path_from_an_uploaded_m4a(chrome, dashboards):
         start, _, label = saved("Audacity labels.txt").decode().splitlines()[0].split("\t")
         assert (float(start), label[:3]) == (pytest.approx(JIG_STARTS + 0.15, abs=0.06), "F#5")
 
-        type_in(sheet.get_by_label("Beats a minute"), 56)
-        expect(sheet.locator(".rl-note")).to_contain_text(re.compile(r"at 5\d dotted"))
+        type_in(sheet.get_by_label("Beats a minute"), 225)
+        expect(sheet.locator(".rl-note")).to_contain_text(re.compile(r"at 2[23]\d dotted"))
         type_in(sheet.get_by_label("Beats a minute"), "")
         expect(sheet.locator(".rl-note")).to_contain_text("in 6/8 at 11")
         assert not any(page.locator(".rl-problem").all_inner_texts())
@@ -134,7 +135,7 @@ def test_a_recording_that_is_really_mono_still_plays_and_is_written_down(explore
     open_in(explorers, np.outer(gains, tunes.perform(bars=2).sound.y))
     assert "mono" in room.screen.note and "you hear everything" in room.screen.note
     assert np.abs(audio.load(room.player.clips[0]["wav"])[0]).max() > 0.05
-    assert b"~F3" in next(file["content"] for file in sheet.screen.files if file["name"] == "take.abc")
+    assert b"~F3" in next(file["content"] for file in sheet.screen.files if file["name"].endswith(".abc"))
 
 
 def test_noise_leaves_no_stale_score_behind(explorers):
