@@ -89,8 +89,8 @@ def visit(browser, url, *, width=1100, **options):
         page.goto("about:blank")  # leaving is what ends a dashboard's kernel
     finally:
         context.close()
-    assert outside == []
-    assert errors == []
+    assert not outside, outside
+    assert not errors, errors
 
 
 def explorers(page):

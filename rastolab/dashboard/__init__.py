@@ -18,6 +18,7 @@ from rastolab._paths import NOTEBOOKS
 __all__: list[str] = []
 
 TEMPLATE = Path(__file__).parent / "voila" / "templates" / "rastolab"
+WIDGET_EXTENSIONS = ["anywidget", "@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8"]
 IDLE_SECONDS = 3600  # closing a page ends its kernel at once; this is for pages left open
 WELCOME_PAGE = f"/voila/render/{course.WELCOME}"
 
@@ -44,6 +45,9 @@ def page_settings() -> Config:
         allow_template_override="NO",
         allow_theme_override="NO",
         prelaunch_hook=lambda _request, notebook, cwd: without_exercises(notebook),
+        # With these two unset, Voila uses the MathJax that it carries, and not one from a CDN.
+        page_config_hook=lambda page, **_: page | {"fullMathjaxUrl": None, "mathjaxConfig": None},
+        extension_allowlist=WIDGET_EXTENSIONS,  # any others that are installed would only slow the page down
         resources={"chapters": [asdict(chapter) for chapter in course.chapters()]},
         show_tracebacks=True,
     )
