@@ -32,7 +32,7 @@ def voice(seed: int = 0, *, rate: float = 1.0) -> Sound:
         start, end = usual_hz * 2 ** random.uniform(-0.2, 0.25, 2)
         glide = np.linspace(0, np.pi, round(random.uniform(0.2, 0.36) * RATE / rate))
         parts.append(_vowel(start + (end - start) * (1 - np.cos(glide)) / 2, VOWELS[random.integers(len(VOWELS))]))
-    return Sound(np.concatenate([*parts, parts[0]]), RATE, "Babbling voice", "generated")
+    return Sound(_in_a_room(np.concatenate([*parts, parts[0]])), RATE, "Babbling voice", "generated")
 
 
 def chords(seed: int = 0, *, rate: float = 1.0) -> Sound:
@@ -46,7 +46,7 @@ def chords(seed: int = 0, *, rate: float = 1.0) -> Sound:
         struck = 0.09 * envelope * _notes(notes, t, random)
         struck[:300] += 0.25 * random.standard_normal(300) * np.exp(-np.arange(300) / 60)
         y[round(time * RATE) :][: len(t)] += struck
-    return Sound(y, RATE, "Chords and ticks", "generated")
+    return Sound(_in_a_room(y), RATE, "Chords and ticks", "generated")
 
 
 def beat_times(*, rate: float = 1.0) -> np.ndarray:
@@ -60,7 +60,7 @@ def held_notes(notes: Iterable[float], *, rate: float = 1.0) -> Sound:
     pitches = [checks.number("A MIDI note", note, 21, 100) for note in notes]
     t = np.arange(round(1.5 * RATE / rate)) / RATE
     envelope = np.minimum(np.minimum(t, t[-1] - t) * rate / 0.1, 1)
-    return Sound(0.1 * envelope * _notes(pitches, t, random), RATE, "Held notes", "generated")
+    return Sound(_in_a_room(0.1 * envelope * _notes(pitches, t, random)), RATE, "Held notes", "generated")
 
 
 def melody() -> Sound:
@@ -93,6 +93,11 @@ def menu() -> dict[str, Callable[[], Sound]]:
 
 def _settings(seed: int, rate: float) -> tuple[np.random.Generator, float]:
     return np.random.default_rng(checks.whole_number("seed", seed, 0, 2**32)), checks.number("rate", rate, 0.25, 4)
+
+
+def _in_a_room(y: np.ndarray) -> np.ndarray:
+    """Add a faint hiss. In perfect silence a vocoder's phases would hang on rounding errors."""
+    return y + 2e-4 * np.random.default_rng(0).standard_normal(len(y), np.float32)
 
 
 def _notes(notes: Iterable[float], t: np.ndarray, random: np.random.Generator) -> np.ndarray:

@@ -18,7 +18,7 @@ DISSENT = 0.05  # the share of the spectrum that may disagree with a period
 TREBLE_HZ = 1500.0
 TREBLE_MATCH = 0.3  # cymbals over a bass note stay below this, and a gliding voice above it
 NEW = 2.0  # growth in power
-BRIEF = 4  # a look at one side of an attack is this many times shorter than a frame
+BRIEF = 6  # a look at one side of an attack is this many times shorter than a frame
 
 
 class Allowances:

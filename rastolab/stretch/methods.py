@@ -15,7 +15,7 @@ from rastolab.stretch.sinusoids import Tracks
 
 SEARCH = 0.0125  # seconds either way, which spans the period of a bass guitar's lowest note
 ATTACK_GAP = 0.06  # seconds, in the input and in the output. Of two closer attacks only the stronger is kept
-ADAPTIVE_HOP = 7 / 32  # of a frame
+ADAPTIVE_OVERLAP = 6  # hops in a frame
 
 
 @dataclass(frozen=True)
@@ -95,10 +95,9 @@ def _hybrid(job: Job) -> Result:
 
 
 def _adaptive(job: Job) -> Result:
-    size, search = vocoder.OVERLAP * job.hop(vocoder.OVERLAP), job.search_samples()
-    hop = max(1, int(ADAPTIVE_HOP * size))
-    reach = 3 * size // 8  # beyond this, the window leaves little of an attack
-    rules = Rules(slack=search // 2, search=search, compared=max(2, 3 * size // 16), guard=reach, can_mend=True)
+    hop, search = job.hop(ADAPTIVE_OVERLAP), job.search_samples()
+    size, reach = ADAPTIVE_OVERLAP * hop, 3 * hop // 2  # a frame further than this from an attack never plays it
+    rules = Rules(slack=search // 2, search=search, compared=max(2, 3 * hop // 4), guard=reach, can_mend=True)
     plan = job.plan(hop, reach, with_attacks=True)
     plan, matches = follow(job.y, job.sr, plan, job.length, rules, job.stage(10, 30))
     return adaptive.mend(job.y, job.sr, plan, matches, size, job.stage(30, 95)), plan, None
@@ -116,5 +115,5 @@ RECIPES: dict[str, tuple[Callable[[Job], Result], float]] = {  # with the usual 
     "vocoder": (_vocoder, 0.0464),
     "locked": (_locked, 0.0464),
     "hybrid": (_hybrid, 0.0464),
-    "adaptive": (_adaptive, 0.0928),
+    "adaptive": (_adaptive, 0.1393),  # long enough to part the notes of a low chord
 }
