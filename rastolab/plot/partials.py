@@ -14,6 +14,7 @@ __all__ = ["envelopes", "level_map", "resyntheses", "waterfall"]
 COLOURS = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
 STACKED = 8  # curves in each column of `resyntheses`, as in the paper's Figure 3
 SPECTRUM_PARTIALS = 15  # as in its Figure 4
+COLUMN_PIXELS = 210  # about the width of one column
 
 
 def envelopes(ax: Axes, tone: Partials, *, behind: Partials | None = None, title: str = "") -> None:
@@ -58,9 +59,12 @@ def resyntheses(ax: Axes, amplitudes: np.ndarray, found: Decomposition, *, count
     # Faint partials would be flat lines on the scale of the loudest, so each envelope has its own.
     scale = 0.85 / np.maximum(original.max(axis=1, keepdims=True) if temporal else original.max(), 1e-12)
 
+    lines: list[tuple[np.ndarray, str, float]] = []  # one collection draws much faster than many
+
     def draw(column: int, rows: np.ndarray, colour: str, width: float) -> None:
+        rows = rows[:, :: 1 + rows.shape[1] // COLUMN_PIXELS]
         x = column + np.linspace(0, 0.9, rows.shape[1])
-        ax.add_collection(_lines(x, rows, colors=colour, linewidths=width))
+        lines.extend((np.column_stack([x, row]), colour, width) for row in rows)
 
     draw(0, floors[:, None] + scale * original, "black", 1)
     ax.text(0.45, 0.1, "original", ha="center")
@@ -74,6 +78,9 @@ def resyntheses(ax: Axes, amplitudes: np.ndarray, found: Decomposition, *, count
         draw(k, floors[:, None] + np.minimum(scale * stack(found.rebuild(k)), 1.1), BLUE, 1)
         ax.text(k + 0.45, 4.15, f"PC {k}: {found.explained[k - 1]:.1%}", ha="center")
         ax.text(k + 0.45, 0.1, f"with {k} PC{'s' * (k > 1)}", ha="center")
+
+    paths, colours, widths = zip(*lines, strict=True)
+    ax.add_collection(LineCollection(paths, colors=colours, linewidths=widths), autolim=False)
 
     places = np.arange(1, len(floors) + 1) if temporal else np.round(100 * frames / (amplitudes.shape[1] - 1))
     ax.text(0.9, 3.2, f"scores, over {'time' if temporal else 'partials'}", color=RED, ha="right", va="center")
