@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rastolab import transcribe
+from rastolab import audio, transcribe
 from rastolab.sounds import tunes
 from rastolab.transcribe import Event, notation
 from rastolab.transcribe.notation.key import named
@@ -82,16 +82,14 @@ def repeat_in_quavers(score: notation.Score) -> int:
 
 def real(folder: Path) -> None:
     """The labels have no beats. But these tunes repeat after four or eight bars, so one slip of the count shows."""
-    from rastolab import audio
-
-    counts = []
+    counts: list[list[float]] = []
     for path in sorted(folder.glob("*.txt")):
         metre, bar = ("6/8", 6) if any(name in path.name for name in JIGS) else ("4/4", 8)
         y, sr = audio.load(path.with_suffix(".wav"))
         labelled, heard = (notation.write(e, metre=metre) for e in (flute_events(path), transcribe.notes(y, sr=sr)))
         scale = named(labelled.key).scale
         repeats = [repeat_in_quavers(score) / bar for score in (labelled, heard)]
-        in_key = np.mean([note.pitch % 12 in scale for note in labelled.notes])
+        in_key = float(np.mean([note.pitch % 12 in scale for note in labelled.notes]))
         same = abs(heard.tempo / labelled.tempo - 1) < 0.03, named(heard.key).sharps == named(labelled.key).sharps
         counts.append([*(bars % 4 == 0 for bars in repeats), in_key, *same])
         print(

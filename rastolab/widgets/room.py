@@ -7,6 +7,8 @@ from rastolab.sounds import Sound
 from rastolab.widgets.controls import Control
 from rastolab.widgets.picker import pick_sound
 
+__all__ = ["passage_start", "pick_passage", "same_as"]
+
 LONGEST_PASSAGE, FIRST_PASSAGE = 60.0, 12.0  # seconds
 
 

@@ -11,6 +11,8 @@ from rastolab.widgets.controls import Choice, Control, choice
 from rastolab.widgets.explorer import Panel
 from rastolab.widgets.frontend import script
 
+__all__ = ["file_name", "score_controls", "show_score", "without_file_type"]
+
 LONGEST_NAME = 40  # letters
 
 

@@ -65,7 +65,8 @@ def timeline(
     """
     checks.one_of("method", method, METHODS)
     change = CHANGE * checks.number("steadiness", steadiness, 0, 10)
-    heights, powers = [], []
+    heights: list[np.ndarray] = []
+    powers: list[float] = []
     for block in front.magnitudes(y, sr):
         heights.extend(front.above_floor(block))
         powers.extend(front.power(block))

@@ -8,6 +8,7 @@ late and for unusual rhythms. The cheapest reading wins.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,12 +25,23 @@ SWINGS = np.array([0.0, 0.1, 0.2, 0.32])  # how late the second quaver of a beat
 JITTER = 0.1  # of one note about the pulse
 SLIP, DRIFT = 0.05, 0.008  # of the pulse and of its period, in one quaver
 RUBATO = 0.05  # long notes are held freely, by this share of their length
-GUESSED, GIVEN = (0.75, 1.5), (0.84, 1.2)  # how far the period may stray from a guessed tempo, and a given one
 TOO_BRIEF = 0.36  # a note that is over sooner than this is written as a grace note
 SEMIQUAVER_COST, TRIPLET_COST = 3.0, 3.0  # in natural logarithms of odds
 HURRIED_ROLL_COST = 2.0  # for a roll in less than two quavers
 HELD_COST = 7.0  # the most that holding one note can cost
 REACH = np.arange(-9, 10)  # ticks tried around the likeliest one
+
+
+class Trust(NamedTuple):
+    """How firmly the starting tempo is believed."""
+
+    doubt: float  # of the period
+    periods: tuple[float, float]  # how far it may stray
+    habit: float  # the weight of usual rhythms, which would otherwise pull the tempo their way
+
+
+GUESSED, GIVEN = Trust(0.12, (0.75, 1.5), 1.0), Trust(0.12, (0.84, 1.2), 1.0)
+OVERRULED = Trust(0.05, (0.84, 1.2), 0.5)  # at a tempo far from our guess, the rhythms will be unusual
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +81,12 @@ def estimate_pulse(events: Iterable[Event], *, metre: str = "4/4", tempo: float 
 
 def pulse_of(notes: Sequence[Played], metre: Metre, tempo: float | None) -> Pulse:
     starts = np.array([note.start for note in notes])
+    quaver, trust = _commonest_quaver(starts, metre.beat), GUESSED
     if tempo is None:
-        quaver = _commonest_quaver(starts, metre.beat)
         trials = [quaver, quaver / 2] if quaver > 1.3 * USUAL_QUAVER else [quaver]  # it may be a crotchet
     else:
         trials = [60 / checks.number("The tempo", tempo, SLOWEST, FASTEST) / metre.beat]
+        trust = GIVEN if 0.75 < trials[0] / quaver < 1.33 else OVERRULED
     leaders = [0]
     for index, start in enumerate(starts):
         if start - starts[leaders[-1]] >= TOO_BRIEF * trials[-1]:
@@ -82,7 +95,7 @@ def pulse_of(notes: Sequence[Played], metre: Metre, tempo: float | None) -> Puls
 
     readings = []
     for quaver in trials:
-        cost, ticks = _cheapest_reading(tuple((times - times[0]) / quaver), signs, metre, GIVEN if tempo else GUESSED)
+        cost, ticks = _cheapest_reading(tuple((times - times[0]) / quaver), signs, metre, trust)
         # Costs are per guessed quaver: bring them to seconds, so that two guesses can be compared.
         cost += (len(times) - 1) * np.log(quaver) + 3 * np.log2(quaver / USUAL_QUAVER) ** 2
         readings.append((cost, quaver, ticks))
@@ -158,15 +171,15 @@ def _rhythm_costs(metre: Metre) -> np.ndarray:
 
 @lru_cache(maxsize=8)
 def _cheapest_reading(
-    times: tuple[float, ...], signs: tuple[str | None, ...], metre: Metre, periods: tuple[float, float]
+    times: tuple[float, ...], signs: tuple[str | None, ...], metre: Metre, trust: Trust
 ) -> tuple[float, tuple[int, ...]]:
     """The cost, and the tick of each note, given the notes' times in guessed quavers and their roll signs."""
-    bar, late, rhythm = metre.ticks, _lateness(metre), _rhythm_costs(metre)
+    bar, late, rhythm = metre.ticks, _lateness(metre), trust.habit * _rhythm_costs(metre)
     style, tick = (each.ravel() for each in np.meshgrid(range(len(SWINGS)), range(0, bar, SEMIQUAVER)))
     pickup = -tick % bar / QUAVER
     cost = np.where(pickup == 0, 0, np.where(pickup <= metre.beat, 1.0, 2.5)) + SEMIQUAVER_COST * (pickup % 1 > 0)
     # Each reading's time and period, with the variance of the time, their covariance and that of the period.
-    belief = np.tile([[0.0], [1.0], [JITTER**2], [0.0], [0.12**2]], len(tick))
+    belief = np.tile([[0.0], [1.0], [JITTER**2], [0.0], [trust.doubt**2]], len(tick))
     history = [(tick, tick)]
     for time, sign in zip(times[1:], signs, strict=False):
         now, period, var_now, shared, var_period = belief[:, :, None]
@@ -192,7 +205,7 @@ def _cheapest_reading(
         belief = np.array(
             [
                 time - error * JITTER**2 / spread,
-                np.clip(period[source, 0] + believed * shared / spread, *periods),
+                np.clip(period[source, 0] + believed * shared / spread, *trust.periods),
                 var_now * JITTER**2 / spread,
                 shared * JITTER**2 / spread,
                 var_period - shared**2 / spread,
