@@ -50,7 +50,7 @@ class Allowances:
         self.voiced[numbers] &= dissent <= DISSENT * np.add.reduceat(amplitude, hills.first[:-1])
         jumped = self.last_jump[numbers]
         top_bin = np.where(self._treble_match(jumped) > TREBLE_MATCH, self.size, self.treble_bin)
-        trusted = hills.bins < (top_bin * (self.voiced[numbers] & self.voiced[jumped]))[hills.frames]
+        trusted = hills.bins < (top_bin * (self.voiced[numbers] & self.voiced[jumped])).repeat(np.diff(hills.first))
         cents = np.where(blurred, np.float32(MOVING_CENTS), np.float32(STEADY_CENTS)) * trusted
         return cents * self.one_cent * hills.bins.astype(np.float32)
 

@@ -10,7 +10,7 @@ from rastolab.stretch.plan import Plan
 
 Progress = Callable[[int, int], object] | None
 
-BLOCK = 32  # frames at a time: few enough to stay in the processor's cache
+BLOCK = 64  # frames at a time, so that memory does not grow with the sound
 LEVEL_FRAMES = 17  # over which the level is compared
 LEAST_GAIN, MOST_GAIN = 0.7, 4.0
 
@@ -26,6 +26,18 @@ def read_frames(y: np.ndarray, centres: np.ndarray, size: int) -> np.ndarray:
     places = np.arange(starts.min(), starts.max() + size)
     extended = y.take(np.minimum(places, 2 * n - 1 - places), axis=1, mode="clip") * (places >= 0)
     return sliding_window_view(extended, size, axis=-1)[:, starts - places[0]]
+
+
+def windowed(y: np.ndarray, centres: np.ndarray, window: np.ndarray) -> np.ndarray:
+    """The same frames, times `window`. For long frames, one pass over each is quicker than two over all."""
+    size = len(window)
+    starts = (centres - size // 2).tolist()
+    if min(starts) < 0 or max(starts) + size > y.shape[-1]:
+        return read_frames(y, centres, size) * window
+    frames = np.empty((len(y), len(starts), size), y.dtype)
+    for index, start in enumerate(starts):
+        np.multiply(y[:, start : start + size], window, out=frames[:, index])
+    return frames
 
 
 def blocks(count: int, progress: Progress = None, *, size: int = BLOCK) -> Iterator[slice]:

@@ -36,9 +36,9 @@ def correlate(wanted: np.ndarray, region: np.ndarray) -> np.ndarray:
 class Matcher:
     """Finds the best jump in two passes: roughly at a low sample rate, then to a fraction of a sample."""
 
-    def __init__(self, y: np.ndarray, sr: float, *, hop: int, search: int, size: int) -> None:
+    def __init__(self, y: np.ndarray, sr: float, *, hop: int, search: int, size: int, hopeless: float) -> None:
         self.step = step = max(1, min(round(sr / ROUGH_RATE), search // 16))
-        self.size = size
+        self.size, self.hopeless = size, hopeless
         margin = 2 * size + 4 * (hop + search + step)
         self.fine = np.pad(audio.to_mono(y), margin)
         self.rough = self.fine[: len(self.fine) // step * step].reshape(-1, step) @ np.ones(step, np.float32)
@@ -55,7 +55,10 @@ class Matcher:
         # Only a peak counts. Any very short jump matches well, but a run of them would shift the pitch.
         peaks = scores[1:-1] >= np.maximum(scores[:-2], scores[2:])
         lateness = self.lateness[len(self.lateness) // 2 + natural + first * step - aim :: step][: len(peaks)]
-        jump = step * (first + int((scores[1:-1] - lateness + 2 * peaks).argmax()))
+        top = int((scores[1:-1] - lateness + 2 * peaks).argmax())
+        jump = step * (first + top)
+        if scores[top + 1] < self.hopeless:
+            return natural + jump, float(scores[top + 1])
         scores = _scores(self.fine, start, jump - step - 1, jump + step + 1, self.size)
         top = int(scores[1:-1].argmax())
         before, at, after = scores[top : top + 3].tolist()
@@ -74,7 +77,8 @@ def follow(
 
     Returns the plan with its new places to read, and for each frame how well its latest jump matched.
     """
-    matcher = Matcher(y, sr, hop=plan.hop, search=rules.search, size=rules.compared)
+    hopeless = PERIODIC - 0.05 if rules.can_mend else -1  # a rough match below this is not worth refining
+    matcher = Matcher(y, sr, hop=plan.hop, search=rules.search, size=rules.compared, hopeless=hopeless)
     lows, highs = search_limits(plan, y.shape[-1], length, rules.search)
     # A vocoder needs the frames near an attack in place. Without one, it is the fades that must not jump.
     guarded = distance_to(plan.written - (0 if rules.can_mend else plan.hop // 2), plan.landings) <= rules.guard

@@ -35,7 +35,7 @@ def find_tracks(y: np.ndarray, sr: float, plan: Plan, count: int, progress: Prog
     shape = len(plan.read), min(count, len(window) // 2 - 1)
     bins, amplitudes = np.empty(shape, np.float32), np.empty((len(y), *shape), np.complex64)
     parents = np.full(shape, -1, np.int16)
-    for block in blocks(shape[0], progress):
+    for block in blocks(shape[0], progress, size=32):
         bins[block], amplitudes[:, block] = _peaks(transform(y, plan.read[block], window), shape[1])
         both = slice(max(block.start - 1, 0), block.stop)
         parents[both][1:] = link(np.where(amplitudes[:, both].any(axis=0), bins[both], np.nan))

@@ -12,11 +12,12 @@ import numpy as np
 from scipy import fft
 
 from rastolab import spectra
-from rastolab.stretch.overlap import Progress, assemble, read_frames
+from rastolab.stretch.overlap import Progress, assemble, windowed
 from rastolab.stretch.plan import Plan
 
 OVERLAP = 4  # hops in a frame
 HANN_SQUARED_SUM = 1.5  # of that many overlapping windows, each applied twice
+FAINTEST = 1e-9  # power, against a frame's strongest bin. A fainter hill is not worth a turn of its own
 
 
 def wrap(angles: np.ndarray) -> np.ndarray:
@@ -54,6 +55,7 @@ class Hills:
         rising = np.zeros((count, size + 1), bool)
         rising[:, 0] = True
         np.greater(power[:, 1:], power[:, :-1], out=rising[:, 1:-1])
+        rising[:, 1:-1] &= power[:, 1:] > FAINTEST * power.max(axis=1, keepdims=True)
         tops = np.flatnonzero(rising[:, :-1] > rising[:, 1:])
         valleys = rising[:, :-1] < rising[:, 1:]
         valleys[:, 0] = True
@@ -125,7 +127,7 @@ def locked(y: np.ndarray, plan: Plan, progress: Progress, *, tolerance: float = 
         if len(hard):
             frames[:, hard] = phases.frames(block.start + hard)
         if len(easy):
-            frames[:, easy] = read_frames(y, plan.read[block.start + easy], len(window)) * window
+            frames[:, easy] = windowed(y, plan.read[block.start + easy], window)
         frames *= window / HANN_SQUARED_SUM
         return frames
 
@@ -141,9 +143,7 @@ def unsettled(plan: Plan, tolerance: float) -> np.ndarray:
 
 def transform(y: np.ndarray, centres: np.ndarray, window: np.ndarray) -> np.ndarray:
     """The spectra of the windowed frames around `centres`, as (channels, frames, bins)."""
-    frames = read_frames(y, centres, len(window))
-    frames *= window
-    return fft.rfft(frames, overwrite_x=True)
+    return fft.rfft(windowed(y, centres, window), overwrite_x=True)
 
 
 def phasors(angles: np.ndarray) -> np.ndarray:
