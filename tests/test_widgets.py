@@ -144,6 +144,15 @@ def test_two_uploads_of_one_name_are_both_kept():
     assert [sound.title for sound in picker.value] == ["take.wav", "take.wav (2)"]
 
 
+def test_the_tracks_of_one_song_are_cut_at_one_place():
+    picker = pick_set("Band", {"none": tuple}, seconds=1, in_step=True)
+    time = np.arange(5 * SR) / SR
+    for loudest in (1, 4):
+        rising = np.sin(2 * np.pi * (100 + 50 * time) * time) * (0.1 + 0.8 * np.exp(-4 * (time - loudest) ** 2))
+        upload(picker, "track.wav", audio.wav_bytes(rising, sr=SR))
+    assert np.corrcoef([np.sign(sound.y) for sound in picker.value])[0, 1] > 0.95
+
+
 def test_the_binomial_interval_is_clopper_and_pearsons():
     assert binomial_interval(8, 10) == pytest.approx((0.4439, 0.9748), abs=1e-4)
     assert binomial_interval(0, 10) == pytest.approx((0, 0.3085), abs=1e-4)

@@ -181,7 +181,7 @@ def _open(row: Recording, directory: Path, mono: bool) -> Sound:
     y /= max(1.0, np.abs(y).max())  # decoding and resampling can overshoot full scale
     if row.collection in SINGLE_NOTES:
         y = _ready_note(y)
-    return Sound(y, RATE, row.title, "recorded", f"{row.credit} ({row.licence})", _name(row))
+    return Sound(y, RATE, row.title, "recorded", f"{row.licence}; {row.credit}", _name(row))
 
 
 _cached_note = lru_cache(maxsize=64)(_open)  # room for a training set: half a megabyte each

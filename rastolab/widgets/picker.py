@@ -125,6 +125,7 @@ class SoundPicker(Picker):
 
 class SetPicker(Picker):
     triggers = ("state", "members")
+    in_step = False
     many = traitlets.Bool(True).tag(sync=True)
 
     @property
@@ -142,7 +143,8 @@ class SetPicker(Picker):
         return chosen
 
     def _member(self, upload: uploads.Upload) -> Sound:
-        span = uploads.loudest_span(upload.levels, upload.seconds, self._seconds)
+        leader = uploads.shelf[self.members[0]] if self.in_step else upload
+        span = uploads.loudest_span(leader.levels, leader.seconds, self._seconds)
         try:
             return _set_member(upload, *span, mono=self._mono)
         except InputError as error:
@@ -214,14 +216,19 @@ def pick_sound(
     return picker
 
 
-def pick_set(label: str, sets: Mapping[str, Callable[[], Iterable[Sound]]], *, seconds: float = 4.0) -> Control:
+def pick_set(
+    label: str, sets: Mapping[str, Callable[[], Iterable[Sound]]], *, seconds: float = 4.0, in_step: bool = False
+) -> Control:
     """A tuple of mono `Sound`s: one of `sets`, or the reader's own files, each cut to its loudest `seconds`.
 
-    Each set is given as a function, so that it is loaded only if it is chosen.
+    Each set is given as a function, so that it is loaded only if it is chosen. `in_step` cuts every file
+    where the first is cut, as the tracks of one song need.
     """
 
     def once(load: Callable[[], Iterable[Sound]]) -> Callable[[], tuple[Sound, ...]]:
         return cache(lambda: tuple(load()))
 
     menu = {title: Option(title, "", once(load)) for title, load in sets.items()}
-    return SetPicker(label, menu, next(iter(sets)), seconds=seconds, mono=True)
+    picker = SetPicker(label, menu, next(iter(sets)), seconds=seconds, mono=True)
+    picker.in_step = in_step
+    return picker
