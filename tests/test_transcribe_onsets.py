@@ -23,7 +23,7 @@ def tone(hz, seconds=0.5):
 def on_slurs(method, **settings):
     sound, true = tunes.slurs(**settings)
     found = transcribe.onsets(sound.y, sr=sound.sr, method=method)
-    match = transcribe.match(true, found[found < 3], window=0.025)  # before the last note fades
+    match = transcribe.match(true, found[found < 3])  # before the last note fades
     return len(match.hits), len(match.false)
 
 
@@ -35,7 +35,7 @@ def test_energy_misses_slurs_and_bands_do_not():
 @pytest.mark.parametrize("method", ["comb", "path"])
 def test_tremolo_and_the_slide_of_figure_13_make_no_onsets(method):
     assert on_slurs(method, tremolo=0.5) == (5, 0)
-    assert on_slurs(method, slide=0.02) == (5, 1)
+    assert on_slurs(method, slide=0.01) == (5, 1)
 
 
 def test_tremolo_fools_flux():

@@ -55,11 +55,13 @@ def _look_closely(y: np.ndarray, note: Segment) -> tuple[np.ndarray, np.ndarray]
     hz = to_hz(note.midi)
     harmonic = BIN_HZ / hz
     between = (np.abs(harmonic - np.rint(harmonic)) > 0.3) & (harmonic > 0.5) & (harmonic < 8.5)
+    nearest = np.searchsorted(BIN_HZ[:-1], np.rint(harmonic) * hz)  # for each bin, the bin of its harmonic
     bends, noises = [], []
     for first in range(note.first, note.last, BLOCK):
         magnitude = magnitudes(y, first, min(first + BLOCK, note.last))
         power = magnitude**2 + 1e-12
-        bends.append(drift(magnitude, hz))
+        trust = np.sqrt(magnitude.mean(axis=0)[nearest])  # a harmonic that is not there would add only noise
+        bends.append(drift(magnitude * trust, hz))
         noises.append(10 * np.log10(power[:, between].sum(axis=1) / power.sum(axis=1)))
     bend = np.concatenate(bends)
     return bend - np.median(bend), np.concatenate(noises)

@@ -114,12 +114,10 @@ def is_accident(before: Segment | None, brief: Segment, after: Segment | None, r
         return False
     if after is None:  # an ornament leads into a note
         return True
-    if abs(brief.midi - after.midi) > SQUEAK:
+    if brief.seconds < SHORTEST or abs(brief.midi - after.midi) > SQUEAK:
         return True
     if before and abs(before.midi - after.midi) < rules.same_pitch:  # there and back again is deliberate
-        return brief.seconds < 0.6 * SHORTEST
-    if brief.seconds < SHORTEST:
-        return True
+        return False
     if before and before.midi > brief.midi > after.midi:  # on the way down, a cut must last to count
         return brief.seconds <= 1.2 * SHORTEST or before.seconds < rules.passing
     on_the_way_up = before is not None and before.midi < brief.midi
