@@ -75,7 +75,7 @@ def noise() -> None:
     lineup, rng = lineups.arrange(lineups.guitars()), np.random.default_rng(0)
 
     def spoilt(y: np.ndarray, db: float) -> np.ndarray:
-        late = np.pad(y, (rng.integers(2 * lineup.sr), 0))
+        late = np.pad(y, (int(rng.integers(2 * lineup.sr)), 0))
         return rng.uniform(0.05, 1) * (late + rng.normal(0, np.abs(y).max() * 10 ** (db / 20), len(late)))
 
     print(f"\nHiss against the peak, on {', '.join(lineup.names)}")

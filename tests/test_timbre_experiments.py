@@ -48,6 +48,16 @@ def test_mahalanobis_gives_each_component_unit_variance():
     np.testing.assert_allclose(plain.distances / white.distances, space.paths[..., 2].std(), rtol=1e-3)
 
 
+def test_discriminants_agree_with_scikit_learn():
+    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+    rng = np.random.default_rng(0)
+    points = (rng.standard_normal((4, 30, 6)) + rng.standard_normal((4, 1, 6))) @ rng.standard_normal((6, 6))
+    peer = LinearDiscriminantAnalysis().fit(points.reshape(-1, 6), np.repeat(range(4), 30)).scalings_
+    ratios = np.abs(timbre.matching.discriminants(points) / peer)
+    np.testing.assert_allclose(ratios, ratios[0, 0], rtol=1e-6)
+
+
 def test_only_the_chosen_frames_count():
     early = T < 0.2
     data = study_of(
@@ -87,8 +97,8 @@ def test_spectra_are_computed_once_and_few_spaces_are_kept(monkeypatch):
     seen = []
     data = study_of([(1, 0.2), (1, 0.6)], pitches=(400, 500), progress=lambda *step: seen.append(step))
     assert seen == [(1, 2), (2, 2)]
-    for transform, scale, step in np.ndindex(2, 2, 2):
-        timbre.experiment(data, transform=("fft", "cqt")[transform], scale=("power", "magnitude")[scale], step=step)
+    for transform, step, shared in np.ndindex(2, 2, 2):
+        timbre.experiment(data, transform=("fft", "cqt")[transform], step=step, shared_axes=shared)
     assert len(data._spaces) == timbre.experiments.MOST_SPACES
     monkeypatch.delattr("rastolab.pca.fit")
     assert timbre.experiment(data, transform="cqt", metric="cityblock", frames=(3, 9), n_components=4).accuracy == 1

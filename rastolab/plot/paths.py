@@ -73,7 +73,7 @@ def named_points(ax: Axes, points: ArrayLike, *, names: Sequence[str], title: st
         raise InputError(f"The points have shape {places.shape}, but this needs two coordinates for each name.")
     shape = ax.bbox.width / ax.bbox.height
     reach = 1.3 * float(np.abs(places / (shape, 1)).max()) or 1.0
-    ax.scatter(*places.T, s=70, c=[colour(index) for index in range(len(places))])
+    ax.scatter(places[:, 0], places[:, 1], s=70, c=[colour(index) for index in range(len(places))])
     for index, ((x, y), name) in enumerate(zip(places, names, strict=True)):
         near = np.abs(places - (x, y)) < (0.6 * reach, 0.25 * reach)
         below = any(near.all(axis=1) & ((places[:, 1] > y) | ((places[:, 1] == y) & (np.arange(len(places)) < index))))

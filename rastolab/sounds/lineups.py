@@ -44,7 +44,7 @@ CHARACTER = {"guitar": 6.5, "violin": 4.2}
 CHARACTER_HZ = np.geomspace(70, SR / 2, 30)  # about four to the octave
 
 
-@lru_cache(maxsize=200)
+@lru_cache(maxsize=512)
 def play(
     instrument: str, note: str, *, number: int = 1, take: int = 1, vibrato: bool = False, in_tune: bool = False
 ) -> Sound:

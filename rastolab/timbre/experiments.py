@@ -1,5 +1,6 @@
 """The thesis's experiments 1a to 2d, on spectra that are computed once (chapters 3.4 and 3.5)."""
 
+import itertools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from rastolab.timbre.scoring import Score, score_rows
 
 METRICS = (*matching.METRICS, "mahalanobis", "lda")
 MOST_COMPONENTS = 100
-MOST_SPACES = 6
+MOST_SPACES = 8
 
 
 class _Space(NamedTuple):
@@ -45,7 +46,7 @@ def study(
     f0: ArrayLike,
     progress: Callable[[int, int], object] | None = None,
 ) -> Study:
-    """Prepare and transform every tone of an experiment, once (chapter 3.4).
+    """Prepare and transform every tone of an experiment, and fit each note's PCA, once (chapter 3.4).
 
     Parameters
     ----------
@@ -83,7 +84,10 @@ def study(
         return table
 
     magnitudes = {name: arranged([each.values for each in results]) for name, results in found.items()}
-    return Study(magnitudes, {name: results[0].times for name, results in found.items()})
+    data = Study(magnitudes, {name: results[0].times for name, results in found.items()})
+    for transform, scale in itertools.product(paths.TRANSFORMS, paths.EXPONENTS):
+        data._spaces[transform, scale, 0, True] = _fit(magnitudes[transform], scale, 0, True)
+    return data
 
 
 def experiment(
@@ -143,7 +147,9 @@ def experiment(
     tests = tests[..., start + offset : stop + offset, :]
     references = references if slide else references[..., start:stop, :]
     if metric == "lda":
-        axes = _discriminants(references)[:, :, None]
+        if references.shape[-2] < 2:
+            raise InputError("One frame has no spread, but LDA needs two or more frames of each instrument.")
+        axes = matching.discriminants(references)[:, :, None]
         tests, references = tests @ axes, references @ axes
     if average:
         tests, references = tests.mean(axis=-2, keepdims=True), references.mean(axis=-2, keepdims=True)
@@ -214,20 +220,3 @@ def _project(values: np.ndarray, *, centred: bool) -> np.ndarray:
     vectors = components.vectors[:MOST_COMPONENTS]
     vectors = np.pad(vectors, [(0, MOST_COMPONENTS - len(vectors)), (0, 0)])
     return (values - components.mean if centred else values) @ vectors.T
-
-
-def _discriminants(references: np.ndarray) -> np.ndarray:
-    """For each set of references, (..., M, frames, K), the axes that best part the instruments: (..., K, M - 1)."""
-    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-
-    *sets, count, length, k = references.shape
-    if length < 2:
-        raise InputError("One frame has no spread, but LDA needs two or more frames of each instrument.")
-    labels = np.repeat(np.arange(count), length)
-    axes = np.zeros((*sets, k, count - 1))
-    for index in np.ndindex(*sets):
-        points = references[index].astype(float)
-        if np.ptp(points, axis=1).any() and np.ptp(points.mean(axis=1), axis=0).any():
-            found = LinearDiscriminantAnalysis().fit(points.reshape(-1, k), labels).scalings_[:, : count - 1]
-            axes[index][:, : found.shape[1]] = found
-    return axes

@@ -106,3 +106,19 @@ def _best_fit(tests: np.ndarray, references: np.ndarray, p: float, level: bool) 
 def _in_one_row(stretches: np.ndarray, level: bool) -> np.ndarray:
     rows = stretches.reshape(*stretches.shape[:-2], -1)
     return rows / np.maximum(np.linalg.norm(rows, axis=-1, keepdims=True), 1e-20) if level else rows
+
+
+def discriminants(points: np.ndarray) -> np.ndarray:
+    """Fisher's axes for the paths of M instruments, (..., M, frames, K), as columns: (..., K, at most M - 1)."""
+    count, length, k = points.shape[-3:]
+    means = points.mean(axis=-2, dtype=float)
+    within = (points - means[..., None, :]).reshape(*points.shape[:-3], count * length, k)
+    between = means - means.mean(axis=-2, keepdims=True)
+
+    # Stretch space until each instrument's own frames spread equally in every direction...
+    _, spreads, directions = np.linalg.svd(within / np.sqrt(count * length), full_matrices=False)
+    usable = spreads > 1e-6 * spreads[..., :1]
+    stretch = directions.mT / np.where(usable, spreads, np.inf)[..., None, :]
+    # ...and then the best axes are the principal components of the instruments' means.
+    _, _, axes = np.linalg.svd(between @ stretch, full_matrices=False)
+    return stretch @ axes.mT[..., : count - 1]

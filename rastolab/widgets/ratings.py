@@ -51,7 +51,7 @@ class PairRatings(Control):
         marks = [hashlib.sha256(np.ascontiguousarray(y).data).hexdigest()[:12] for y in tones.values()]
         order = np.random.default_rng(0)
         shuffled = order.permuted(order.permutation(list(itertools.combinations(range(len(tones)), 2))), axis=1)
-        pairs = [["-".join(sorted((marks[a], marks[b]))), a, b] for a, b in shuffled.tolist()]
+        pairs = [("-".join(sorted((marks[a], marks[b]))), int(a), int(b)) for a, b in shuffled.tolist()]
         with self.hold_sync():
             self.clips, self.pairs = clips, pairs
 
