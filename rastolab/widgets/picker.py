@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import traitlets
 
-from rastolab import checks, sounds
+from rastolab import audio, checks, sounds
 from rastolab.checks import InputError
 from rastolab.sounds import Sound
 from rastolab.widgets import uploads
@@ -92,7 +92,13 @@ class SoundPicker(Picker):
 
     @property
     def value(self) -> Sound:
-        self.caption = ""
+        with self.hold_sync():  # or the caption would blink at every move of another control
+            self.caption = ""
+            sound = self._chosen()
+            self.caption = sound.caption
+        return sound
+
+    def _chosen(self) -> Sound:
         upload = uploads.shelf.get(self.state)
         if upload:
             span = self._span(upload.levels, upload.seconds, upload.span)
@@ -104,7 +110,6 @@ class SoundPicker(Picker):
                 sound = _excerpt(sound, *self._span(_levels(sound), sound.seconds, (0, self._seconds)))
             else:
                 self.outline = {}
-        self.caption = sound.caption
         return sound
 
     def _span(self, levels: np.ndarray, seconds: float, usual: tuple[float, float] | None) -> tuple[float, float]:
@@ -130,7 +135,11 @@ class SetPicker(Picker):
 
     @property
     def value(self) -> tuple[Sound, ...]:
-        self.caption = ""
+        with self.hold_sync():
+            self.caption = ""
+            return self._chosen()
+
+    def _chosen(self) -> tuple[Sound, ...]:
         if self.state != OWN_SET:
             chosen = self._menu[self.state].load()
         elif self.members:
@@ -174,6 +183,10 @@ def _levels(sound: Sound) -> np.ndarray:
     return np.maximum.reduceat(size, np.arange(uploads.OUTLINE_POINTS) * len(size) // uploads.OUTLINE_POINTS)
 
 
+def _as_mono(sound: Sound) -> Sound:
+    return sound if sound.y.ndim == 1 else replace(sound, y=audio.to_mono(sound.y))
+
+
 def pick_sound(
     start: Sound,
     *,
@@ -206,9 +219,13 @@ def pick_sound(
         for collection in among
         for entry in sounds.catalogue(collection)
     }
-    menu |= {title: Option(title, GROUPS["generated"], cache(make)) for title, make in (generated or {}).items()}
+
+    def fitted(make: Callable[[], Sound]) -> Callable[[], Sound]:
+        return cache(lambda: _as_mono(make()) if mono else make())
+
+    menu |= {title: Option(title, GROUPS["generated"], fitted(make)) for title, make in (generated or {}).items()}
     key = start.name or start.title
-    menu[key] = Option(menu[key].title if key in menu else start.title, GROUPS[start.kind], lambda: start)
+    menu[key] = Option(menu[key].title if key in menu else start.title, GROUPS[start.kind], fitted(lambda: start))
     picker = SoundPicker(
         label, dict(sorted(menu.items(), key=lambda item: item[1].title)), key, seconds=seconds, mono=mono
     )
