@@ -18,16 +18,15 @@ NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 LOWEST_HZ, HIGHEST_HZ = 38.0, 2200.0
 SHORTEST_SECONDS = 0.1
 
-RATE, FRAME = (
-    12_000,
-    960,
-)  # every sound is analysed at one rate, in frames that hold three of the longest periods
+# Every sound is analysed at one rate, in frames that hold three of the longest periods.
+RATE, FRAME = 12_000, 960
 LAG_RATE = 3 * RATE  # short periods need finer lags than whole samples
 COMPRESSION = 1.3  # 2 is the plain autocorrelation, in which one loud harmonic can pass for the fundamental
 OCTAVE_MARGIN = 0.06  # how much less clear than its multiples a period may be
 VOICED = 0.48  # the clarity of noise stays below this
 NOTE_HOP = 0.02
 KNOCK_DECAY = 0.6  # power left after one hop: a fall of 110 dB a second
+BODY_SECONDS = 0.4  # for which an acoustic guitar's body rings
 ANOTHER_NOTE = 0.75  # semitones
 
 
@@ -113,6 +112,32 @@ def estimate(y: ArrayLike, *, sr: int) -> float:
 def find_note(y: ArrayLike, *, sr: int) -> Note:
     """Do the work of `estimate`, and also say when the note sounds."""
     frames = _analyse(checks.signal(y, sr=sr, min_seconds=SHORTEST_SECONDS), sr, NOTE_HOP)
+    try:
+        return _one_note(frames)
+    except InputError:
+        if plucked := _after_the_body(frames):
+            return plucked
+        raise
+
+
+def _after_the_body(frames: Frames) -> Note | None:
+    """A plucked string's note, where the body's brief, low boom was taken for a note before it."""
+    peak = int(frames.power.argmax())
+    fall = frames.power[peak:]
+    if np.any(fall > 2 * np.minimum.accumulate(fall) + 1e-3 * fall[0]):  # it was struck again
+        return None
+    settled = peak + round(BODY_SECONDS / NOTE_HOP)
+    try:
+        note = _one_note(Frames(*(values[settled:] for values in frames))) if settled + 10 < len(frames.hz) else None
+    except InputError:
+        return None
+    # Body and string repeat together only every few periods, so the false pitch lies far below the true one.
+    if note is None or not np.any(frames.hz[peak:settled] < 0.6 * note.hz):
+        return None
+    return note._replace(start=float(frames.times[peak]))
+
+
+def _one_note(frames: Frames) -> Note:
     weights = _weights(frames)
     heard = weights > 0
     dying = (np.append(frames.power[1:], 0) < KNOCK_DECAY * frames.power)[heard]

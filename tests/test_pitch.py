@@ -42,6 +42,19 @@ def test_a_real_life_take_has_the_clean_pitch(mishap):
     assert abs(pitch.cents(pitch.estimate(MISHAPS[mishap](y), sr=SR), pitch.estimate(y, sr=SR))) < 2
 
 
+@pytest.mark.parametrize("note", ["A3", "D4", "G4", "E5"])
+def test_an_acoustic_guitars_boom_is_not_a_second_note(note):
+    string, time = sounds.generate("guitar", note).y, np.arange(2 * SR) / SR
+    boom = string.max() * np.exp(-time / 0.08) * np.sin(2 * np.pi * 100 * time)
+    assert abs(pitch.cents(pitch.estimate(string + boom, sr=SR), pitch.note_to_hz(note))) < 15
+
+
+def test_two_plucked_notes_are_still_a_melody():
+    low, high = sounds.generate("guitar", "A2", seconds=0.4).y, sounds.generate("guitar", "D4").y
+    with pytest.raises(InputError, match="several notes"):
+        pitch.estimate(np.concatenate([low, 0.7 * high]), sr=SR)
+
+
 @pytest.mark.parametrize("words", WRONG_MATERIAL)
 def test_wrong_material_is_named(words):
     with pytest.raises(InputError, match=words):
