@@ -123,22 +123,20 @@ def recordings() -> None:
                 if "speech" in clip.name or "trumpet" in clip.name:
                     crests.append(stretch.crest_factor(result, sr=SR) / stretch.crest_factor(y, sr=SR))
         row(name, f"{counts[1]} of {counts[0]}", str(counts[2]), str(counts[3]), f"{np.mean(crests or [np.nan]):.2f}")
-    print("Recordings:", "; ".join(clip.credit for clip in clips))
+    print("Recordings:", " | ".join(clip.credit for clip in clips))
 
 
-def seconds(call: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
+def seconds(call: Callable[[], object]) -> float:
+    start = time.process_time()
+    call()
+    return time.process_time() - start
 
 
 def speed() -> None:
-    """Thirty seconds of the generated band in mono, at rate 0.75."""
+    """Thirty seconds of the generated band in mono, at rate 0.75. They take turns, so that load falls on all alike."""
     y = np.tile(band.mix(seconds=10).y.mean(axis=0), 3)
-    times = {name: seconds(partial(stretcher, y, 0.75), 3) for name, stretcher in stretchers().items()}
+    rounds = [{name: seconds(partial(each, y, 0.75)) for name, each in stretchers().items()} for _ in range(4)]
+    times = {name: min(each[name] for each in rounds) for name in rounds[0]}
     row("30 s, mono", "ms", "against librosa")
     for name, took in times.items():
         row(name, f"{1000 * took:.0f}", f"{took / times['librosa']:.2f}")
@@ -151,7 +149,7 @@ def song() -> None:
     for rate, semitones in ((0.75, 0), (0.5, 0), (0.25, 0), (0.75, 2)):
         reports: list[int] = []
         call = partial(stretch.pitch_shift, y, sr=SR, semitones=semitones, rate=rate)
-        took = seconds(partial(call, progress=lambda done, _, seen=reports: seen.append(done)), 1)
+        took = seconds(partial(call, progress=lambda done, _, seen=reports: seen.append(done)))
         tracemalloc.start()
         call()
         peak = tracemalloc.get_traced_memory()[1] + y.nbytes

@@ -21,11 +21,15 @@ def read_frames(y: np.ndarray, centres: np.ndarray, size: int) -> np.ndarray:
     Before the start is silence. Beyond the end is a mirror image, as a sudden stop would ring in a vocoder.
     """
     starts, n = centres - size // 2, y.shape[-1]
-    if starts.min() >= 0 and starts.max() + size <= n:
-        return sliding_window_view(y, size, axis=-1)[:, starts]
-    places = np.arange(starts.min(), starts.max() + size)
-    extended = y.take(np.minimum(places, 2 * n - 1 - places), axis=1, mode="clip") * (places >= 0)
-    return sliding_window_view(extended, size, axis=-1)[:, starts - places[0]]
+    if size <= n:
+        frames = sliding_window_view(y, size, axis=-1)[:, starts.clip(0, n - size)]
+    else:
+        frames = np.empty((len(y), len(starts), size), y.dtype)
+    over_an_end = np.flatnonzero((starts < 0) | (starts + size > n))
+    if len(over_an_end):
+        places = starts[over_an_end, None] + np.arange(size)
+        frames[:, over_an_end] = y.take(np.minimum(places, 2 * n - 1 - places), axis=1, mode="clip") * (places >= 0)
+    return frames
 
 
 def windowed(y: np.ndarray, centres: np.ndarray, window: np.ndarray) -> np.ndarray:
