@@ -21,7 +21,10 @@ from rastolab.sounds import tunes
 from rastolab.transcribe.events import ORNAMENTS
 
 DETECTORS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-    "librosa": lambda y: librosa.onset.onset_detect(y=audio.resample(y, sr=SR, to=44_100), sr=44_100, units="time"),
+    "librosa at 16 kHz": lambda y: librosa.onset.onset_detect(y=y, sr=SR, units="time"),
+    "librosa at 44.1 kHz": lambda y: librosa.onset.onset_detect(
+        y=audio.resample(y, sr=SR, to=44_100), sr=44_100, units="time"
+    ),
     **{name: partial(transcribe.onsets, sr=SR, method=name) for name in ("energy", "flux", "bands", "comb", "path")},
 }
 

@@ -4,7 +4,7 @@ The flute tunes were labelled by Ali-MacLachlan, Köküer, Kearney and Jančovi�
 notes recorded by Hayden Landolt. They are for measuring only, and belong in `$RASTOLAB_DATA/irish`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -120,7 +120,7 @@ def splice(events: Sequence[Event], notes: dict[float, np.ndarray], seed: int) -
     return y, played
 
 
-def show(header: Sequence[str], rows: dict[str, Iterable[float]]) -> None:
+def show(header: Sequence[str], rows: Mapping[str, Iterable[float]]) -> None:
     """Print a Markdown table."""
     print(f"\n| {' | '.join(header)} |\n|{' --- |' * len(header)}")
     for name, values in rows.items():
