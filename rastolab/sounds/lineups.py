@@ -97,7 +97,8 @@ def guitar_names() -> tuple[str, ...]:
 
 def guitar(name: str, note: str, take: int = 1) -> Sound:
     """Return take 1 or 2 of one of the six notes, on a recorded guitar or on one of "no. 1" to "no. 4"."""
-    checks.one_of("The guitar", name, (*guitar_names(), *GENERATED_GUITARS))
+    if name not in GENERATED_GUITARS:  # those need no look at the catalogue
+        checks.one_of("The guitar", name, (*guitar_names(), *GENERATED_GUITARS))
     checks.one_of("note", note, GUITAR_NOTES)
     checks.whole_number("take", take, 1, 2)
     if name in GENERATED_GUITARS:
