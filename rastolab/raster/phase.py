@@ -43,8 +43,9 @@ def slide_between(harmonics: np.ndarray, reference: np.ndarray, smoothing: float
     product = reference * harmonics.conj()
     cycles, strength = np.angle(product) / (2 * np.pi), np.abs(product)
     # Fit cycles = k * slide by least squares, trusting strong harmonics most and pooling a few rows.
-    evidence = ndimage.gaussian_filter1d((strength * cycles) @ k, smoothing)
-    weight = ndimage.gaussian_filter1d(strength @ k**2, smoothing)
+    # Not `@`: on so narrow a matrix, OpenBLAS sometimes warns of invalid values that are not there.
+    evidence = ndimage.gaussian_filter1d(np.einsum("rk,k->r", strength * cycles, k), smoothing)
+    weight = ndimage.gaussian_filter1d(np.einsum("rk,k->r", strength, k**2), smoothing)
     return evidence / (weight + 1e-3)
 
 
