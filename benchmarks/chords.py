@@ -6,7 +6,9 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 import librosa
 import numpy as np
@@ -16,6 +18,8 @@ from scipy import signal
 from rastolab import audio, pitch, sounds
 from rastolab.sounds import strums
 from rastolab.transcribe import chords
+from rastolab.transcribe.chords import combs, folding, naming
+from rastolab.transcribe.chords.peaks import Peaks, peaks_of
 from rastolab.transcribe.chords.triads import MEMBERS
 
 SR = 22_050
@@ -70,6 +74,43 @@ def real(folder: Path, random: np.random.Generator) -> Iterator[Clip]:
             )
 
 
+def names_by_setting(method: str, takes: list[Peaks]) -> Iterator[list[str]]:
+    """What `method` calls each take, for every combination of a low, our and a high value of its four main settings."""
+    if method == "comb":
+        for width, higher, own, faintest in product(
+            (2.5, 5, 10), (0, 0.3, 0.6), (0.075, 0.15, 0.3), (0.0075, 0.015, 0.03)
+        ):
+            cascade = partial(combs.cascade, width=width)
+            with patch.multiple(combs, cascade=cascade, HIGHER_IS_BETTER=higher, OWN_SHARE=own, FAINTEST=faintest):
+                names = [naming.name_of(take, method) for take in takes]
+            yield names
+    else:
+        for low, third, fifth, weakest in product((200, 400, 800), (0, 0.25, 0.5), (0, 0.15, 0.3), (0.075, 0.15, 0.3)):
+            with (
+                patch.multiple(folding, LOW_HZ=low, TEMPLATES=folding.templates(third, fifth)),
+                patch.object(naming, "WEAKEST_MEMBER", weakest),
+            ):
+                names = [naming.name_of(take, method) for take in takes]
+            yield names
+
+
+def leave_one_guitar_out(clips: list[Clip]) -> None:
+    """Choose the settings on one guitar, and mark them on the other. All that tie are marked, so ours get no favour."""
+    guitars, true = np.array([clip[0] for clip in clips]), np.array([clip[1] for clip in clips])
+    takes = [peaks_of(clip[2], SR) for clip in clips]
+    print("Chords named rightly on a guitar that was left out while the settings were chosen")
+    for method in ("comb", "chroma"):
+        right = np.array(list(names_by_setting(method, takes))) == true  # (settings, takes)
+        for guitar in np.unique(guitars):
+            seen, unseen = right[:, guitars != guitar].sum(axis=1), right[:, guitars == guitar].sum(axis=1)
+            marks = unseen[seen == seen.max()]
+            print(
+                f"  {method}, {guitar}: mean {marks.mean():.1f}, worst {marks.min()}, of {np.sum(guitars == guitar)}"
+                f" ({len(marks)} of {len(right)} settings tie)"
+            )
+        print(f"  {method}, any setting, both guitars: {right.sum(axis=1).min()} to {right.sum(axis=1).max()}")
+
+
 def main() -> None:
     random, folder = np.random.default_rng(SEED), Path(os.environ.get("RASTOLAB_DATA", ""))
     clips = [*strummed(random), *(real(folder, random) if (folder / "manifest.csv").exists() else ())]
@@ -83,6 +124,8 @@ def main() -> None:
         print(f"{method}: {1000 * (time.process_time() - start) / len(chosen):.1f} ms a clip")
     for group, found in marks.items():
         print(f"{group:32}", *(f"{method} {sum(hits)}/{len(hits)}" for method, hits in found.items()), sep="  ")
+    if as_recorded := [clip for clip in clips if clip[0].startswith("real, jim2012")]:
+        leave_one_guitar_out(as_recorded)
 
     print("Share of the time for which the timeline is right, by comb and by chroma")
     for instrument in ("whistle", "flute"):

@@ -7,17 +7,19 @@ from rastolab.transcribe.chords.peaks import MIDI, Peaks, peaks_of
 from rastolab.transcribe.chords.triads import MEMBERS
 
 SEMITONES = np.arange(38, 97)  # MIDI numbers
-LOW_NOTES = 1 / (1 + (440 * 2 ** ((SEMITONES - 69) / 12) / 400) ** 2)  # above 400 Hz lie overtones, and the tune
+SEMITONE_HZ = 440 * 2 ** ((SEMITONES - 69) / 12)
+LOW_HZ = 400.0  # above this lie overtones, and the tune
 THIRD_HARMONIC, FIFTH_HARMONIC = 0.25, 0.15  # they fold to a fifth and a major third above their note
 
 
-def _templates() -> np.ndarray:
+def templates(third: float, fifth: float) -> np.ndarray:
+    """Each triad's notes, with so much of their `third` and `fifth` harmonics."""
     notes = np.eye(12)[MEMBERS].sum(axis=1)
-    heard = notes + THIRD_HARMONIC * np.roll(notes, 7, axis=1) + FIFTH_HARMONIC * np.roll(notes, 4, axis=1)
+    heard = notes + third * np.roll(notes, 7, axis=1) + fifth * np.roll(notes, 4, axis=1)
     return heard / np.linalg.norm(heard, axis=1, keepdims=True)
 
 
-TEMPLATES = _templates()  # (24, 12), in the order of TRIADS
+TEMPLATES = templates(THIRD_HARMONIC, FIFTH_HARMONIC)  # (24, 12), in the order of TRIADS
 
 
 def chroma(y: ArrayLike, *, sr: int) -> np.ndarray:
@@ -34,5 +36,6 @@ def fold(peaks: Peaks) -> np.ndarray:
     nearest = np.rint(place)
     in_tune = peaks.height * (1 - 2 * np.abs(place - nearest))
     semitones = np.bincount(np.maximum(nearest, 0).astype(int), in_tune, 128)[SEMITONES]
-    classes = np.bincount(SEMITONES % 12, np.sqrt(semitones) * LOW_NOTES, 12)
+    low_counts_most = 1 / (1 + (SEMITONE_HZ / LOW_HZ) ** 2)
+    classes = np.bincount(SEMITONES % 12, np.sqrt(semitones) * low_counts_most, 12)
     return classes / max(float(np.linalg.norm(classes)), 1e-9)

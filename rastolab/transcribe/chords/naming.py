@@ -39,7 +39,11 @@ def chord(y: ArrayLike, *, sr: int, method: str = "chroma") -> str:
         Such as "A:min" or "F#:maj", spelled with sharps; or "N" for silence, noise, hum or a single note.
     """
     checks.one_of("method", method, METHODS)
-    peaks = front.peaks_of(y, sr)
+    return name_of(front.peaks_of(y, sr), method)
+
+
+def name_of(peaks: Peaks, method: str) -> str:
+    """The triad in a sound's peaks, or "N"."""
     if not _several_notes(peaks):
         return NO_CHORD
     if method == "comb":
