@@ -34,7 +34,9 @@ def test_the_default_keeps_chords_attacks_and_voices_at_once(seed, rate):
 
 
 @pytest.mark.parametrize("method", ["wsola", "adaptive"])
-@pytest.mark.parametrize(("rate", "first"), [*product([0.25, 0.5, 0.9, 2], [0.02, 0.05, 0.3]), (4, 0.05), (4, 0.3)])
+@pytest.mark.parametrize(
+    ("rate", "first"), [*product([0.25, 0.5, 0.9, 2, 4], [0.02, 0.05, 0.3]), (2, 0.025), (4, 0.01)]
+)
 def test_every_click_comes_out_once_and_on_time(method, rate, first):
     gap = 0.071 * max(1, rate)
     places = np.rint((first * max(1, rate) + gap * np.arange(6)) * SR).astype(int)
@@ -108,10 +110,10 @@ def test_tracks_find_the_partials_and_follow_them():
     assert (tracks.parents[6:-6] == np.arange(4)).all()
 
 
-@given(rate=st.floats(0.25, 4), gaps=st.lists(st.integers(300, 20_000), min_size=1, max_size=8))
-def test_the_due_place_never_runs_backwards(rate, gaps):
+@given(rate=st.floats(0.25, 4), gaps=st.lists(st.integers(300, 20_000), min_size=1, max_size=8), can_mend=st.booleans())
+def test_the_due_place_never_runs_backwards(rate, gaps, can_mend):
     *attacks, n = np.cumsum(gaps) + 2600 * np.arange(len(gaps))
-    plan = make_plan(n, round(n / rate), hop=64, reach=1500, attacks=np.array(attacks, int))
+    plan = make_plan(n, round(n / rate), hop=64, reach=1500, attacks=np.array(attacks, int), can_mend=can_mend)
     assert (np.diff(plan.due) >= 0).all()
     assert plan.due[1] == 0 and plan.due[-1] - n == plan.written[-1] - round(n / rate)
 

@@ -43,10 +43,10 @@ class Job:
     def search_samples(self) -> int:
         return max(1, round(min(self.search * self.sr, self.n / 4)))
 
-    def plan(self, hop: int, reach: int, *, with_attacks: bool = False) -> Plan:
+    def plan(self, hop: int, reach: int, *, with_attacks: bool = False, can_mend: bool = True) -> Plan:
         gap = max(ATTACK_GAP * self.sr, 2 * hop) * max(1, self.n / self.length)
         attacks = strongest_attacks(self.y, self.sr, gap=gap) if with_attacks and self.protect else NO_ATTACKS
-        return make_plan(self.n, self.length, hop=hop, reach=reach, attacks=attacks)
+        return make_plan(self.n, self.length, hop=hop, reach=reach, attacks=attacks, can_mend=can_mend)
 
     def stage(self, start: int, end: int) -> Progress:
         """Report a stage's progress as the part from `start` to `end` per cent of the whole."""
@@ -66,7 +66,7 @@ def _wsola(job: Job) -> Result:
     hop, search = job.hop(2), job.search_samples()
     # An attack may land up to `search` from its place, and no fade that could touch it may jump.
     rules = Rules(slack=search, search=search, compared=2 * hop, guard=search + 3 * hop // 4)
-    plan = job.plan(hop, search + 5 * hop // 4, with_attacks=True)
+    plan = job.plan(hop, search + 5 * hop // 4, with_attacks=True, can_mend=False)
     plan, _ = follow(job.y, job.sr, plan, job.length, rules, job.stage(20, 70))
     return overlap.cross_fade(job.y, plan, job.stage(70, 95)), plan, None
 
