@@ -1,35 +1,16 @@
 """Time Part 2's methods beside a peer, and measure them on the recorded notes: python benchmarks/additive.py"""
 
-import time
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
 
 import librosa
 import numpy as np
+from measuring import report
 
 from rastolab import additive, raster, sounds
 from rastolab.additive.reduction import METHODS
 
 SR = 44_100
 PAPER_INSTRUMENTS = ("cello", "trombone", "clarinet")
-
-
-def report(name: str, call: Callable[[], object], target: int | None = None) -> None:
-    """The median processor time of five calls, after one to warm up and one to measure memory."""
-    call()
-    tracemalloc.start()
-    call()
-    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
-    times = []
-    for _ in range(5):
-        start = time.process_time()
-        call()
-        times.append(1000 * (time.process_time() - start))
-    took = np.median(times)
-    verdict = "" if target is None else f"target {target} ms, {'met' if took <= target else 'MISSED'}"
-    print(f"{name:56}{took:7.1f} ms{megabytes:7.1f} MB  {verdict}")
 
 
 def plain_oscillators(tone: additive.Partials) -> np.ndarray:

@@ -1,13 +1,10 @@
 """Time pitch estimation, alignment and PCA beside their peers: python benchmarks/align.py"""
 
-import statistics
-import time
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
 
 import librosa
 import numpy as np
+from measuring import report
 from sklearn.decomposition import PCA
 
 from rastolab import pca, pitch, raster
@@ -24,36 +21,10 @@ def tone(seconds: float, f0: float = 311.0) -> np.ndarray:
     return (0.2 * harmonics + np.random.default_rng(0).normal(0, 0.003, len(t))).astype(np.float32)
 
 
-def milliseconds(call: Callable[[], object], repeats: int = 5) -> float:
-    """The median processor time, after one call to warm up."""
-    call()
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return 1000 * statistics.median(times)
-
-
-def megabytes(call: Callable[[], object]) -> float:
-    tracemalloc.start()
-    call()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
-def report(name: str, call: Callable[[], object], target: int | None = None, repeats: int = 5) -> None:
-    took = milliseconds(call, repeats)
-    verdict = "" if target is None else f"{target} ms, {'met' if took <= target else 'MISSED'}"
-    print(f"| {name:52} | {took:7.1f} | {megabytes(call):7.1f} | {verdict:14} |")
-
-
 def main() -> None:
     y = tone(3)
     aligned = raster.align(y, sr=SR)
-    print(f"| {'call (a 3 s tone at 311 Hz, unless stated)':52} |      ms | peak MB | {'target':14} |")
-    print(f"| {'-' * 52} | ------: | ------: | {'-' * 14} |")
+    print("| call (a 3 s tone at 311 Hz, unless stated) | ms | peak MB | target |\n| --- | --- | --- | --- |")
     for method in ("fixed", "phase", "edges"):
         report(f"raster.align, {method}", partial(raster.align, y, sr=SR, method=method), TARGET_MS.get(method))
     for method, target in TARGET_MS.items():

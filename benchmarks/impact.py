@@ -1,13 +1,10 @@
 """Measure Part 4 on every object that is present, and time it beside its peers: python benchmarks/impact.py"""
 
-import statistics
-import time
-import tracemalloc
-from collections.abc import Callable, Iterable
 from functools import partial
 
 import librosa
 import numpy as np
+from measuring import report, row
 from sklearn.decomposition import PCA, FastICA
 
 from rastolab import impact, spectra
@@ -15,10 +12,6 @@ from rastolab.sounds import hit_sets, rods
 
 SR = 44_100
 FIT_TARGET_MS = 2000
-
-
-def row(cells: Iterable[object]) -> None:
-    print(f"| {' | '.join(map(str, cells))} |")
 
 
 def heading(*cells: str) -> None:
@@ -51,22 +44,6 @@ def phases(model: impact.Model) -> list[str]:
     return [f"{spectra.snr(each, true):.1f}" for each in found]
 
 
-def timed(name: str, call: Callable[[], object], target: int | None = None) -> None:
-    """Print the median processor time of three calls, after one that measures memory."""
-    tracemalloc.start()
-    call()
-    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        call()
-        times.append(1000 * (time.process_time() - start))
-    took = statistics.median(times)
-    verdict = "" if target is None else f"{target} ms, {'met' if took <= target else 'MISSED'}"
-    row([name, f"{took:.0f}", f"{megabytes:.0f}", verdict])
-
-
 def speed() -> None:
     noise = np.random.default_rng(0).normal(0, 1e-3, (10, 3 * SR))
     hits = noise + [np.pad(hit.y, (0, 3 * SR - len(hit.y))) for hit in rods.hits("aluminium")]
@@ -74,19 +51,19 @@ def speed() -> None:
     rows = np.concatenate(model.spectrograms).astype(float)
     extended = np.concatenate([-rows, rows])
     heading(f"Ten hits of {model.hits.shape[1] / SR:.0f} s", "ms", "Peak MB", "Target")
-    timed("`fit`, PCA", partial(impact.fit, hits, sr=SR), FIT_TARGET_MS)
-    timed(
+    report("`fit`, PCA", partial(impact.fit, hits, sr=SR), FIT_TARGET_MS)
+    report(
         "`fit`, ICA in both stages",
         partial(impact.fit, hits, sr=SR, method="ica", spectral_method="ica"),
         FIT_TARGET_MS,
     )
-    timed("`principal`, all functions", partial(impact.principal, rows))
-    timed("peer: scikit-learn `PCA`", lambda: PCA().fit_transform(extended))
-    timed("`principal` and `independent`, six functions", lambda: impact.independent(impact.principal(rows).first(6)))
-    timed("peer: scikit-learn `FastICA`", lambda: FastICA(6, fun="cube", random_state=0).fit(extended))
-    timed("`Model.sample`", partial(model.sample, seed=0))
-    timed("peer: `librosa.griffinlim`, 32 rounds", partial(librosa.griffinlim, model.spectrograms[0], hop_length=256))
-    timed("`fit_modes`, 24 modes of one hit", partial(impact.fit_modes, hits[0], sr=SR))
+    report("`principal`, all functions", partial(impact.principal, rows))
+    report("peer: scikit-learn `PCA`", lambda: PCA().fit_transform(extended))
+    report("`principal` and `independent`, six functions", lambda: impact.independent(impact.principal(rows).first(6)))
+    report("peer: scikit-learn `FastICA`", lambda: FastICA(6, fun="cube", random_state=0).fit(extended))
+    report("`Model.sample`", partial(model.sample, seed=0))
+    report("peer: `librosa.griffinlim`, 32 rounds", partial(librosa.griffinlim, model.spectrograms[0], hop_length=256))
+    report("`fit_modes`, 24 modes of one hit", partial(impact.fit_modes, hits[0], sr=SR))
 
 
 def main() -> None:

@@ -5,12 +5,11 @@ drum hits labelled by Southall, Wu, Lerch and Hockman.
 """
 
 import argparse
-import time
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import librosa
+import measuring
 import numpy as np
 
 from rastolab import separate, sounds, spectra
@@ -35,13 +34,8 @@ def header(*cells: str) -> None:
 def cost(name: str, call: Callable[..., object], y: np.ndarray) -> None:
     """Processor time, and the most memory held at once, counting the input and the result."""
     call(y[:, :SR])
-    start = time.process_time()
-    call(y)
-    times_real = y.shape[1] / SR / (time.process_time() - start)
-    tracemalloc.start()  # in a run of its own, since tracing slows a call down
-    call(y)
-    megabytes = (tracemalloc.get_traced_memory()[1] + y.nbytes) / 1e6
-    tracemalloc.stop()
+    times_real = y.shape[1] / SR / measuring.seconds(lambda: call(y))
+    megabytes = measuring.megabytes(lambda: call(y)) + y.nbytes / 1e6
     met = "met" if times_real >= LEAST_SPEED and megabytes < MOST_MB else "MISSED"
     row(name, f"{y.shape[1] // SR} s", f"{times_real:.0f}", f"{megabytes:.0f}", "" if "librosa" in name else met)
 

@@ -6,14 +6,13 @@ The last two peers are optional: pip install python-stretch pylibrb. `recordings
 """
 
 import argparse
-import time
-import tracemalloc
 from collections.abc import Callable, Iterable
 from functools import partial
 from importlib.util import find_spec
 
 import librosa
 import numpy as np
+from measuring import megabytes, seconds
 from scipy import ndimage, signal
 
 from rastolab import sounds, spectra, stretch
@@ -126,12 +125,6 @@ def recordings() -> None:
     print("Recordings:", " | ".join(clip.credit for clip in clips))
 
 
-def seconds(call: Callable[[], object]) -> float:
-    start = time.process_time()
-    call()
-    return time.process_time() - start
-
-
 def speed() -> None:
     """Thirty seconds of the generated band in mono, at rate 0.75. They take turns, so that load falls on all alike."""
     y = np.tile(band.mix(seconds=10).y.mean(axis=0), 3)
@@ -150,11 +143,8 @@ def song() -> None:
         reports: list[int] = []
         call = partial(stretch.pitch_shift, y, sr=SR, semitones=semitones, rate=rate)
         took = seconds(partial(call, progress=lambda done, _, seen=reports: seen.append(done)))
-        tracemalloc.start()
-        call()
-        peak = tracemalloc.get_traced_memory()[1] + y.nbytes
-        tracemalloc.stop()
-        row(f"{rate}, {semitones:+} st", f"{300 / took:.0f}", f"{peak / 1e6:.0f}", str(len(set(reports))))
+        peak = megabytes(call) + y.nbytes / 1e6
+        row(f"{rate}, {semitones:+} st", f"{300 / took:.0f}", f"{peak:.0f}", str(len(set(reports))))
 
 
 if __name__ == "__main__":

@@ -6,12 +6,11 @@
 """
 
 import argparse
-import time
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
 
 import librosa
+import measuring
 import numpy as np
 import transcribe_data as data
 from transcribe_data import MEASURES, SR, f_measures, show
@@ -87,14 +86,7 @@ def speed() -> None:
     def measure(work: Callable[[np.ndarray], object], seconds: int) -> list[float]:
         y = np.resize(sound.y, seconds * sound.sr)
         work(y[: sound.sr])
-        started = time.process_time()
-        work(y)
-        spent = time.process_time() - started
-        tracemalloc.start()
-        work(y)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return [seconds / spent, peak / 1e6]
+        return [seconds / measuring.seconds(partial(work, y)), measuring.megabytes(partial(work, y))]
 
     rows = {f"path, {s} s": measure(partial(transcribe.notes, sr=sound.sr), s) for s in (10, 60, 600)}
     rows["paper, 600 s"] = measure(partial(transcribe.notes, sr=sound.sr, method="paper"), 600)

@@ -50,6 +50,19 @@ def signal(
     return samples
 
 
+def array(name: str, values: ArrayLike) -> np.ndarray:
+    """Return `values`, of any shape, as finite floats. float32 stays float32, and the rest become float64."""
+    try:
+        found = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} must have rows of one length, but they differ.") from None
+    if found.dtype.kind not in "fiu":
+        raise InputError(f"{name} must hold real numbers, but the type is {found.dtype}.")
+    if not np.isfinite(found).all():
+        raise InputError(f"{name} must hold finite numbers, but some are NaN or infinite.")
+    return found if found.dtype == np.float32 else found.astype(float, copy=False)
+
+
 def sample_rate(sr: float) -> int:
     """Return `sr` as a whole number of Hz."""
     if not isinstance(sr, Real) or not LOWEST_RATE <= float(sr) <= HIGHEST_RATE or sr % 1:

@@ -57,7 +57,7 @@ class Components:
         return self.vectors if k is None else self.vectors[: checks.whole_number("k", k, 0, 10**9)]
 
     def _centred(self, x: ArrayLike) -> np.ndarray:
-        values = _finite(x)
+        values = checks.array("The data", x)
         if values.shape[-1:] != self.mean.shape:
             raise InputError(f"The data have shape {values.shape}, but this needs rows of {len(self.mean)} numbers.")
         return values - self.mean
@@ -76,7 +76,7 @@ def fit(data: ArrayLike) -> Components:
     >>> fit([[0, 0], [3, 4], [6, 8]]).vectors
     array([[0.6, 0.8]])
     """
-    values = _finite(data)
+    values = checks.array("The data", data)
     if values.ndim != 2 or values.size == 0:
         raise InputError(f"The data have shape {values.shape}, but PCA needs one observation in each row: (M, N).")
     count, size = values.shape
@@ -102,15 +102,3 @@ def _through_covariance(centred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The textbook route: the eigenvectors of the N x N covariance matrix."""
     powers, vectors = np.linalg.eigh(centred.T @ centred)
     return powers[::-1], vectors.T[::-1]
-
-
-def _finite(data: ArrayLike) -> np.ndarray:
-    try:
-        values = np.asarray(data)
-    except ValueError:
-        raise InputError("The observations differ in length, but PCA needs them all the same length.") from None
-    if values.dtype.kind not in "fiu":
-        raise InputError(f"The data are of type {values.dtype}, but PCA needs real numbers.")
-    if not np.isfinite(values).all():
-        raise InputError("The data hold NaN or infinite values, but PCA needs finite numbers.")
-    return values if values.dtype == np.float32 else values.astype(float, copy=False)

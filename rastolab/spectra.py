@@ -22,6 +22,11 @@ def hann(size: int) -> np.ndarray:
     return np.hanning(size + 1)[:-1].astype(np.float32)
 
 
+def frame_length(seconds: float, sr: int) -> int:
+    """The power of two that lasts most nearly this long."""
+    return 2 ** round(np.log2(seconds * sr))
+
+
 def frames(y: np.ndarray, size: int, hop: int) -> np.ndarray:
     """A view of `y`, (..., n), as (..., 1 + n // hop, size). Frame m is centred on sample m * hop."""
     padded = np.pad(y, [(0, 0)] * (y.ndim - 1) + [(size // 2, size - size // 2)])

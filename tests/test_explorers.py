@@ -73,7 +73,7 @@ def drive(widget, check, turn=0, every_recording=False):
         control.state = usual
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:.* encountered in matmul")  # see rastolab.widgets
 @pytest.mark.parametrize("path", PATHS)
 def test_every_control_works_at_its_ends_and_in_each_option(path, sound_kind, request):
     every_recording = request.config.getoption("--every-recording")

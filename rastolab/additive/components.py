@@ -88,11 +88,5 @@ def tracks(name: str, values: ArrayLike) -> np.ndarray:
 
 
 def real_array(name: str, values: ArrayLike) -> np.ndarray:
-    """Return `values` as finite floats of any shape."""
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(f"The {name} have rows of unequal length, but they must form one array.") from None
-    if array.dtype.kind not in "fiu" or not np.isfinite(array).all():
-        raise InputError(f"The {name} must be an array of real numbers, with none NaN or infinite.")
-    return array.astype(float, copy=False)
+    """Return `values` as finite float64, in which sums of phase stay exact enough."""
+    return checks.array(f"The {name}", values).astype(float, copy=False)

@@ -11,7 +11,7 @@ FRAME_SECONDS = 512 / 44_100
 
 def frame_length(sr: int) -> int:
     """The power of two nearest to 11.6 ms: 512 samples at 44100 or 48000 Hz."""
-    return 2 ** round(np.log2(FRAME_SECONDS * checks.sample_rate(sr)))
+    return spectra.frame_length(FRAME_SECONDS, checks.sample_rate(sr))
 
 
 def transform(y: np.ndarray, sr: int) -> np.ndarray:
@@ -59,16 +59,11 @@ def distances(first: ArrayLike, second: ArrayLike, *, sr: int) -> np.ndarray:
 
 def matrix(name: str, values: ArrayLike, shape: tuple[int | None, int | None] = (None, None)) -> np.ndarray:
     """Return `values` as a matrix of finite floats of that shape, where None stands for any size."""
-    try:
-        found = np.asarray(values)
-    except ValueError:
-        raise InputError(f"{name} must have rows of one length.") from None
-    if found.dtype.kind not in "fiu" or not np.isfinite(found).all():
-        raise InputError(f"{name} must hold finite real numbers.")
+    found = checks.array(name, values)
     if found.ndim != 2 or not found.size or any(a not in (None, b) for a, b in zip(shape, found.shape, strict=True)):
         needed = ", ".join("any" if size is None else str(size) for size in shape)
         raise InputError(f"{name} must be a matrix of shape ({needed}), but the shape is {found.shape}.")
-    return found if found.dtype.kind == "f" else found.astype(float)
+    return found
 
 
 def generator(seed: int | None) -> np.random.Generator:

@@ -26,14 +26,7 @@ def size(rows: float, width: int) -> None:
 
 def image(pixels: ArrayLike, shape: tuple[int, ...] | None = None) -> np.ndarray:
     """Return `pixels` as a 2-D array of finite floats."""
-    try:
-        values = np.asarray(pixels)
-    except ValueError:
-        raise InputError("The image has rows of unequal length, but this needs a rectangle.") from None
-    if values.dtype.kind not in "fiu":
-        raise InputError(f"The image is of type {values.dtype}, but this needs an array of real numbers.")
+    values = checks.array("The image", pixels)
     if values.ndim != 2 or values.size == 0 or shape not in (None, values.shape):
         raise InputError(f"The image has shape {values.shape}, but this needs {shape or '(rows, width)'}.")
-    if not np.isfinite(values).all():
-        raise InputError("The image has NaN or infinite pixels, but this needs finite numbers.")
-    return values if values.dtype in (np.float32, np.float64) else values.astype(np.float32)
+    return values

@@ -14,11 +14,6 @@ Progress = Callable[[int, int], object] | None
 BLOCK_SECONDS = 8.0
 
 
-def frame_length(seconds: float, sr: int) -> int:
-    """The power of two that lasts most nearly this long."""
-    return 2 ** round(np.log2(seconds * sr))
-
-
 def stage(progress: Progress, index: int, stages: int) -> Progress:
     """Report one of several equal stages as its share of the whole."""
     if progress is None:

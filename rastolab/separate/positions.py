@@ -24,7 +24,7 @@ def position_votes(y: ArrayLike, *, sr: int, progress: Progress = None) -> tuple
     one source alone, which shows as left and right keeping one ratio, in phase, all over the patch.
     """
     y = checks.signal(y, sr=sr, channels="stereo", min_seconds=0.1)
-    n_fft, votes = _blocks.frame_length(FRAME_SECONDS, sr), np.zeros(len(PLACES))
+    n_fft, votes = spectra.frame_length(FRAME_SECONDS, sr), np.zeros(len(PLACES))
     per_octave = 1 / (4 + np.arange(1, n_fft // 2, dtype=np.float32))  # or the cymbals' many bins would drown the bass
     for _, (left, right) in _blocks.blocks(y, sr=sr, n_fft=n_fft, hop=n_fft // 2, context=1, progress=progress):
         ll, lr, rr = (_patch_sums((a * b.conj()).real) for a, b in ((left, left), (left, right), (right, right)))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastolab import checks
+from rastolab import checks, spectra
 from rastolab.separate import _blocks, azimuth, wiener
 from rastolab.separate._blocks import Progress
 from rastolab.separate.mixer import checked_positions, pan_gains
@@ -47,7 +47,7 @@ def unmix(
     def sources(mix: np.ndarray) -> np.ndarray:
         return azimuth.gather(mix, places, reach) if method == "adress" else wiener.separate_spectra(mix, gains)
 
-    return _blocks.filtered(y, sources, sr=sr, n_fft=_blocks.frame_length(azimuth.FRAME_SECONDS, sr), progress=progress)
+    return _blocks.filtered(y, sources, sr=sr, n_fft=spectra.frame_length(azimuth.FRAME_SECONDS, sr), progress=progress)
 
 
 def split_lead(
@@ -78,7 +78,7 @@ def split_lead(
     """
     y = checks.signal(y, sr=sr, channels="stereo", allow_silence=True)
     position, width = checks.number("position", position, -1, 1), checks.number("width", width, 0.02, 2)
-    n_fft = _blocks.frame_length(azimuth.FRAME_SECONDS, sr)
+    n_fft = spectra.frame_length(azimuth.FRAME_SECONDS, sr)
     hz = np.fft.rfftfreq(n_fft, 1 / sr) + 1e-3
     high_enough = (1 / (1 + (checks.number("lowest", lowest, 0, 2000) / hz) ** 12)).astype(np.float32)
     # The band's own positions are not needed: stand-ins on either side of the lead and at the edges can mimic any.

@@ -1,5 +1,7 @@
 """The course's widgets: explorers with their controls, the player, and still pictures."""
 
+import warnings
+
 from rastolab.widgets.blind import Trial, blind_test
 from rastolab.widgets.controls import choice, slider, toggle
 from rastolab.widgets.download import download_button
@@ -26,3 +28,6 @@ __all__ = [
     "slider",
     "toggle",
 ]
+
+# Some BLAS libraries raise this flag now and then for no reason. A true NaN is still refused by the player.
+warnings.filterwarnings("ignore", ".* encountered in matmul", RuntimeWarning)
