@@ -5,11 +5,15 @@ import browser
 import pytest
 import takes
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 from rastolab import audio
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.register_profile("thorough", deadline=None, max_examples=150, database=None)  # --hypothesis-profile
 settings.load_profile("quick")
+# Hypothesis also draws on constants in whatever modules have been imported, so the order of tests would unseed it.
+providers._get_local_constants = lambda: providers._local_constants
 
 RECORDINGS = os.environ.get("RASTOLAB_DATA")
 

@@ -25,7 +25,8 @@ def test_one_mode_is_recovered(hz, decay, phase, amplitude):
     y = impact.Modes([hz], [amplitude], [decay], [phase]).synthesize(sr=16000, seconds=0.5)
     found = impact.fit_modes(y, sr=16000, n_modes=1)
     assert found.hz[0] == pytest.approx(hz, abs=0.05 * decay / np.pi)  # a twentieth of the peak's width
-    assert found.decays[0] == pytest.approx(decay, rel=0.05)
+    # A mode that dies within a few cycles overlaps its own mirror image at -hz, by about this share.
+    assert found.decays[0] == pytest.approx(decay, rel=max(0.05, decay / (2 * np.pi * hz)))
     assert spectra.snr(found.synthesize(sr=16000, seconds=0.5), y) > 25
 
 
