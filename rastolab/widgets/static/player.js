@@ -46,7 +46,8 @@ function render({ model, el }) {
     play.disabled = !length;
     seek.max = length;
     seek.value = playback.position;
-    clock.textContent = `${Math.min(playback.position, length).toFixed(1)} / ${length.toFixed(1)} s`;
+    const decimals = length < 0.5 ? 2 : 1;
+    clock.textContent = `${Math.min(playback.position, length).toFixed(decimals)} / ${length.toFixed(decimals)} s`;
     // Other widgets in the same explorer can follow the sound by listening for this.
     const detail = { seconds: playback.position, version: chosen, playing: playback.playing };
     el.dispatchEvent(new CustomEvent("rl-position", { bubbles: true, detail }));
