@@ -142,3 +142,13 @@ def test_noise_leaves_no_stale_score_behind(explorers):
     open_in(explorers, 0.1 * np.random.default_rng(0).standard_normal((2, SR)))
     sheet = explorers[1].screen
     assert sheet.note.startswith("No melody") and not sheet.drawings and not sheet.files
+
+
+def test_a_place_where_nobody_plays_is_pointed_out(explorers):
+    room, sheet = explorers
+    room.controls["part"].state = "the lead alone"
+    open_in(explorers, strums.duet().stereo().y)
+    for place, empty in ((100, True), (0, False)):
+        room.controls["place"].state = place
+        assert ("Almost nothing" in room.screen.note) == empty
+        assert ("lead's place" in sheet.screen.note) == empty

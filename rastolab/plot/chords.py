@@ -13,6 +13,7 @@ from rastolab.transcribe.chords import Span
 __all__ = ["over_notes", "pitch_classes", "timelines"]
 
 SHADES = {"maj": ORANGE, "min": SKY, "": "#e8e8e8"}
+FLAT_NAMES = {"C#": "D♭", "D#": "E♭", "G#": "A♭", "A#": "B♭", "D#m": "E♭m", "A#m": "B♭m"}
 NARROWEST_LABEL = 0.028  # of the axes' width
 
 
@@ -32,8 +33,11 @@ def pitch_classes(ax: Axes, values: np.ndarray, **style: Any) -> None:
     ax.set(xlim=(-0.6, 11.6), ylim=(0, 1), xlabel="Note, in any octave")
 
 
-def timelines(ax: Axes, rows: Mapping[str, Sequence[Span]], *, seconds: float) -> None:
-    """Draw a named row of boxes for each timeline: major chords orange, minor ones blue and marked "m"."""
+def timelines(ax: Axes, rows: Mapping[str, Sequence[Span]], *, seconds: float, flats: bool = False) -> None:
+    """Draw a named row of boxes for each timeline: major chords orange, minor ones blue and marked "m".
+
+    `flats` spells the chords as a chord chart usually does: B♭, and not A#.
+    """
     for row, spans in enumerate(rows.values()):
         shades = [SHADES[span.chord.partition(":")[2]] for span in spans]
         boxes = [(span.start, span.end - span.start) for span in spans]
@@ -41,6 +45,7 @@ def timelines(ax: Axes, rows: Mapping[str, Sequence[Span]], *, seconds: float) -
         for span in spans:
             if span.end - span.start > NARROWEST_LABEL * seconds:
                 name = span.chord.replace(":maj", "").replace(":min", "m")
+                name = FLAT_NAMES.get(name, name) if flats else name
                 ax.text((span.start + span.end) / 2, row, name, ha="center", va="center", size=8.5)
     ax.set_yticks(range(len(rows)), list(rows))
     ax.set(xlim=(0, seconds), ylim=(len(rows) - 0.5, -0.5), xlabel="Time (s)")
