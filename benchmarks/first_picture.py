@@ -41,7 +41,7 @@ def seconds_to_picture(chrome: Browser, url: str, picture: str) -> float:
         page.locator(picture).first.wait_for()
         seconds = time.perf_counter() - start
         page.goto("about:blank")
-    time.sleep(1)  # for its kernel to end
+    time.sleep(2)  # for its kernel to end
     return seconds
 
 

@@ -14,6 +14,7 @@ from voila.app import Voila
 
 from rastolab import course
 from rastolab._paths import NOTEBOOKS
+from rastolab.dashboard.kernels import SpareKernelManager
 
 __all__: list[str] = []
 
@@ -65,6 +66,7 @@ def settings(port: int | None) -> Config:
         # With no login, answer only to this machine's own names: a web page could point its name at loopback.
         tornado_settings={"allow_remote_access": False},
     )
+    config.VoilaConfiguration.multi_kernel_manager_class = SpareKernelManager
     if port is not None:
         config.Voila.update(port=port, port_retries=0)
     return config
