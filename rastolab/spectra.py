@@ -70,9 +70,10 @@ def istft(spectrum: np.ndarray, *, hop: int, length: int) -> np.ndarray:
 
 def parabola_peak(before: ArrayLike, at: ArrayLike, after: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """The top of the parabola through three neighbouring values: its offset from the middle one, and its height."""
-    slope, bend = np.subtract(after, before) / 2, np.multiply(2, at) - before - after
+    left, middle, right = np.asarray(before), np.asarray(at), np.asarray(after)
+    slope, bend = (right - left) / 2, 2 * middle - left - right
     offset = np.clip(slope / np.where(bend > 0, bend, np.inf), -1, 1)
-    return offset, at + slope * offset / 2
+    return offset, middle + slope * offset / 2
 
 
 def magnitudes(y: np.ndarray, *, n_fft: int, frames: int) -> np.ndarray:
