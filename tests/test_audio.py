@@ -71,7 +71,7 @@ def with_pyav(container, codec, y, sr, *, streamed=False, video=False, vbr=False
             y = np.atleast_2d(y)
             quality = {"flags": "+qscale", "global_quality": "236"} if vbr else {}
             sound = output.add_stream(codec, rate=sr, layout=LAYOUTS[len(y)], options=quality)
-            sound.bit_rate = 96_000 * len(y)
+            sound.codec_context.bit_rate = 96_000 * len(y)
             frame = av.AudioFrame.from_ndarray(y.T.reshape(1, -1).copy(), format="flt", layout=LAYOUTS[len(y)])
             frame.sample_rate, frame.pts = sr, 0
             output.mux(sound.encode(frame) + sound.encode(None))
@@ -187,6 +187,12 @@ def test_a_hole_in_the_middle_is_refused(name, filling):
     data[len(data) // 2 : len(data) // 2 + len(filling)] = filling
     with pytest.raises(AudioError, match=r"damaged|truncated"):
         audio.load(data)
+
+
+def test_a_tag_in_an_old_code_page_does_no_harm():
+    data = sample("m4a")
+    assert b"Lavf" in data
+    assert np.array_equal(audio.load(data.replace(b"Lavf", b"\xe9t\xe9!"))[0], audio.load(data)[0])
 
 
 @given(st.sampled_from(list(FORMATS)), st.integers(0, 2**32))

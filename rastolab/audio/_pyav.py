@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
+from typing import Any
 
 import av
 import numpy as np
@@ -17,6 +18,8 @@ CONFINED = {
     "format_whitelist": "aac,ac3,aiff,amr,asf,au,avi,caf,eac3,flac,matroska,mov,mp3,mpegts,ogg,w64,wav,wv",
     "protocol_whitelist": "none",
 }
+# Before version 19, PyAV had to be told not to fail on a tag that is not UTF-8.
+LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.partition(".")[0]) < 19 else {}
 SEEKABLE = ("aac", "caf", "flac", "matroska", "mov", "mp3", "wav")  # their timestamps count samples well
 USUAL_DELAY = {"mp3": 1105, "aac": 1024}  # samples that an encoder puts before the sound
 MOST_PADDING = 4096  # samples that it may put after
@@ -77,7 +80,7 @@ class PyAVDecoder:
     def _open(self) -> Iterator[tuple[InputContainer, av.AudioStream]]:
         try:
             file = Cursor(self._content)
-            with av.open(file, "r", container_options=CONFINED, metadata_errors="ignore") as container:
+            with av.open(file, "r", container_options=CONFINED, **LENIENT_TAGS) as container:
                 stream = _sound_track(container)
                 if self._keep_start:
                     stream.codec_context.options = {"flags2": "+skip_manual"}
