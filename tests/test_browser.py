@@ -90,7 +90,7 @@ def test_every_page_draws_answers_a_slider_and_holds_sound(chrome, dashboards, p
 def test_the_root_is_the_welcome_page_and_its_links_open_chapters(chrome, dashboards):
     with visit(chrome, dashboards) as page:
         drawn(explorers(page).first)
-        page.locator("#rendered_cells").get_by_role("link", name="1.2 Rastograms").click()
+        page.locator("#rendered_cells").get_by_role("link", name="1.2 Rastograms").first.click()
         expect(page.locator("#rendered_cells h1")).to_contain_text("1.2 Rastograms")
         drawn(explorers(page).first)
 
@@ -155,7 +155,7 @@ def test_uploads_in_a_dashboard(chrome, dashboards, hundred_megabytes):
         expect(explorer.locator(".rl-screen .rl-problem")).to_be_hidden()
 
 
-def test_several_files_make_a_training_set(chrome, dashboards):
+def test_several_files_make_a_training_set_that_no_other_page_sees(chrome, dashboards):
     with dashboard(chrome, dashboards, "1_rastograms/06_cross_synthesis.ipynb") as page:
         explorer = explorers(page).first
         files = [as_file(f"{hz}.wav", harmonic(hz, strengths=[1, hz / 400])[0]) for hz in (200, 300, 400)]
@@ -165,6 +165,9 @@ def test_several_files_make_a_training_set(chrome, dashboards):
             "3 sounds, your own: 200.wav; 300.wav; 400.wav"
         )
         expect(explorer.locator(".rl-note")).to_contain_text("With 2 eigensounds")
+        with dashboard(chrome, dashboards, CHAPTER) as other:
+            drawn(explorers(other).first)
+            assert "200.wav" not in other.content()
 
 
 def test_the_microphone_records_and_a_refusal_is_explained(chrome, dashboards):

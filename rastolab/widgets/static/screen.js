@@ -31,7 +31,8 @@ function render({ model, el }) {
       h("img", { alt, src: URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" })) })));
   });
   watch(model, ["files"], () => files.replaceChildren(...model.get("files").map(({ name, content }) =>
-    h("button", { onclick: () => saveFile(name, content) }, `Save ${name}`))));
+    h("button", { onclick: () => saveFile(name, content), title: name, "aria-label": `Save ${name}` },
+      name.length > 30 ? `Save ${name.slice(name.lastIndexOf("."))}` : `Save ${name}`))));
   watch(model, ["problem"], () => (problem.textContent = model.get("problem")));
   watch(model, ["task", "done"], () => {
     busy.hidden = !model.get("task");
