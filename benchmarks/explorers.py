@@ -2,8 +2,8 @@
 
     python benchmarks/explorers.py [--peer] [--memory] [--cpu] [PART_OF_A_PATH...]
 
-Each slider visits seven new places, each choice every option, and each picker three other sounds; nothing is
-moved back, so no cache is flattered. The peer runs the same view, with the same caches empty again, and builds
+Each slider visits seven new places, each choice every option, and each picker three other sounds; no move
+back is timed, so no cache is flattered. The peer runs the same view, with the same caches empty again, and builds
 and encodes the same picture afresh through pyplot's inline backend, with IPython's Audio for the sound.
 Each chapter runs in a process of its own.
 """
