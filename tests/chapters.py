@@ -43,3 +43,12 @@ def running(path):
         for widget in made:
             widget.close()
         names.clear()
+
+
+def upload(picker, name, content, chunk=50_000):
+    """Send a file to a picker as the browser does, and return the problem, if any."""
+    for offset in range(0, max(1, len(content)), chunk):
+        message = {"ticket": 0, "name": name, "size": len(content), "offset": offset}
+        if problem := picker.receive(message, [content[offset : offset + chunk]])["problem"]:
+            return problem
+    return picker.receive({"ticket": 0, "finished": True}, [])["problem"]

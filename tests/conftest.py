@@ -15,6 +15,10 @@ settings.load_profile("quick")
 # Hypothesis also draws on constants in whatever modules have been imported, so the order of tests would unseed it.
 providers._get_local_constants = lambda: providers._local_constants
 
+# Tests run one to a core, so the workers and kernels that we start should not each take every core as well.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
 RECORDINGS = os.environ.get("RASTOLAB_DATA")
 
 

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 import pytest
@@ -20,9 +21,10 @@ ANSWERS = {
 
 
 def nbgrader(folder, *arguments):
-    homes = {f"JUPYTER_{name}_DIR": str(folder / "jupyter") for name in ("CONFIG", "DATA", "RUNTIME")}
+    settings = {f"JUPYTER_{name}_DIR": str(folder / "jupyter") for name in ("CONFIG", "DATA", "RUNTIME")}
+    settings["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])  # it runs `alembic` by name
     command = [sys.executable, "-m", "nbgrader", *arguments]
-    result = subprocess.run(command, cwd=folder, env=os.environ | homes, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr[-3000:]
 
 

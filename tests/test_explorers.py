@@ -32,7 +32,7 @@ def check_clips(player):
         assert soundfile.info(io.BytesIO(clip["wav"])).frames > 0
 
 
-def check_shown(explorer):
+def check_shown(explorer, may_be_blank=False):
     assert explorer.screen.problem == ""
     words = " ".join([explorer.screen.note, *(cell for row in explorer.screen.table for cell in row)])
     assert not {"nan", "inf"} & {word.strip("+-−%.,;()") for word in words.split()}, words
@@ -40,7 +40,7 @@ def check_shown(explorer):
     for ax in explorer.canvas.axes:
         left, bottom, right, top = ax.bbox.padded(-3).extents.astype(int)
         inside = pixels[len(pixels) - top : len(pixels) - bottom, left:right]
-        assert np.ptp(inside) > 20, f"The axes {ax.get_title('left')!r} are blank"
+        assert may_be_blank or np.ptp(inside) > 20, f"The axes {ax.get_title('left')!r} are blank"
         assert not ax.axison or ax.get_xlabel() or ax.get_ylabel(), "The axes have no labels"
         for image in ax.images:
             assert not np.isnan(np.ma.getdata(image.get_array())).any()

@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import soundfile
+from chapters import upload
 from PIL import Image
 from takes import SR, harmonic
 
@@ -28,14 +29,6 @@ def explorer_of(view, **controls):
     explorer = Explorer(view, controls, alt="", layout="A", height=2)
     explorer.refresh()
     return explorer
-
-
-def upload(picker, name, content, chunk=50_000):
-    for offset in range(0, max(1, len(content)), chunk):
-        message = {"ticket": 0, "name": name, "size": len(content), "offset": offset}
-        if problem := picker.receive(message, [content[offset : offset + chunk]])["problem"]:
-            return problem
-    return picker.receive({"ticket": 0, "finished": True}, [])["problem"]
 
 
 def test_a_redrawn_picture_equals_a_fresh_one():
