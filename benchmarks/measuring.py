@@ -1,5 +1,6 @@
 """How the benchmarks take time and memory."""
 
+import argparse
 import statistics
 import time
 import tracemalloc
@@ -37,3 +38,16 @@ def report(name: str, call: Call, target: int | None = None, repeats: int = 5) -
     took = 1000 * seconds(call, repeats)
     verdict = "" if target is None else f"{target} ms, {'met' if took <= target else 'MISSED'}"
     row([name, f"{took:.0f}", f"{megabytes(call):.0f}", verdict])
+
+
+def run_parts(about: str | None, *parts: Callable[[], None]) -> None:
+    """Run the parts that the command line names, or all of them."""
+    named = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=about, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(named)}; all of them if none is given")
+    chosen = parser.parse_args().parts or list(named)
+    if unknown := set(chosen) - set(named):
+        parser.error(f"there is no part named {', '.join(sorted(unknown))}")
+    for name in chosen:
+        named[name]()
+        print()

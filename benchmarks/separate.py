@@ -4,7 +4,6 @@ The recorded stems are used if they have been fetched. They are by Music Delta, 
 drum hits labelled by Southall, Wu, Lerch and Hockman.
 """
 
-import argparse
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -109,11 +108,4 @@ def drums() -> None:
 
 
 if __name__ == "__main__":
-    tables = {"speed": speed, "stereo": stereo, "drums": drums}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; all by default")
-    chosen = parser.parse_args().tables or list(tables)
-    if unknown := set(chosen) - set(tables):
-        parser.error(f"there is no table named {unknown.pop()!r}")
-    for table in chosen:
-        tables[table]()
+    measuring.run_parts(__doc__, speed, stereo, drums)

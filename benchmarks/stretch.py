@@ -5,14 +5,13 @@
 The last two peers are optional: pip install python-stretch pylibrb. `recordings` needs `rastolab fetch music`.
 """
 
-import argparse
 from collections.abc import Callable, Iterable
 from functools import partial
 from importlib.util import find_spec
 
 import librosa
 import numpy as np
-from measuring import megabytes, seconds
+from measuring import megabytes, run_parts, seconds
 from scipy import ndimage, signal
 
 from rastolab import sounds, spectra, stretch
@@ -148,12 +147,4 @@ def song() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (quality, recordings, speed, song)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all of them if none is given")
-    chosen = parser.parse_args().parts or list(parts)
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"there is no part named {', '.join(sorted(unknown))}")
-    for name in chosen:
-        parts[name]()
-        print()
+    run_parts(__doc__, quality, recordings, speed, song)

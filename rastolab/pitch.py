@@ -1,7 +1,7 @@
 """Note names, cents, and the pitch of a sound."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import soxr
@@ -60,6 +60,16 @@ def hz_to_note(hz: float) -> str:
     """Return the name of the note nearest to `hz`, spelled with sharps: 311 gives "D#4"."""
     octave, step = divmod(round(12 * np.log2(checks.number("hz", hz, 8, 100_000) / 440)) + 57, 12)
     return f"{NOTE_NAMES[step]}{octave}"
+
+
+def midi_to_hz(midi: Any) -> Any:
+    """The frequency of a MIDI note number, or of an array of them. 69 is A4, and fractions are allowed."""
+    return 440 * 2 ** ((midi - 69) / 12)
+
+
+def hz_to_midi(hz: Any) -> Any:
+    """The inverse of `midi_to_hz`."""
+    return 69 + 12 * np.log2(hz / 440)
 
 
 def cents(hz: ArrayLike, reference: ArrayLike) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from rastolab.pitch import NOTE_NAMES
+from rastolab.pitch import NOTE_NAMES, hz_to_midi
 from rastolab.plot.style import ORANGE, SKY
 from rastolab.transcribe.chords import Span
 
@@ -20,7 +20,7 @@ NARROWEST_LABEL = 0.028  # of the axes' width
 def over_notes(ax: Axes, hz: np.ndarray, values: np.ndarray, **style: Any) -> None:
     """Draw `values` on an axis of semitones that runs from the guitar's lowest string to the whistle's top note."""
     audible = hz > 70
-    ax.plot(69 + 12 * np.log2(hz[audible] / 440), values[audible], **{"linewidth": 1.2, **style})
+    ax.plot(hz_to_midi(hz[audible]), values[audible], **{"linewidth": 1.2, **style})
     ticks = [midi for midi in range(40, 96) if midi % 12 in (0, 4, 9)]
     ax.set_xticks(ticks, [f"{NOTE_NAMES[midi % 12]}{midi // 12 - 1}" for midi in ticks])
     ax.set(xlim=(39, 96), xlabel="Pitch")

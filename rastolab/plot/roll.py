@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from rastolab import audio, checks, pitch, spectra
+from rastolab.pitch import hz_to_midi
 from rastolab.plot.images import image
 from rastolab.plot.style import BLUE, GREEN, ORANGE, RED
 from rastolab.transcribe.events import Event, checked, figures
@@ -105,4 +106,4 @@ def _label_axes(ax: Axes, span: tuple[float, float], hz: tuple[float, float]) ->
 
 
 def _midi(hz: float) -> float:
-    return float(69 + 12 * np.log2(hz / 440))
+    return float(hz_to_midi(hz))

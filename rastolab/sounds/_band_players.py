@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
+from rastolab.pitch import midi_to_hz
 from rastolab.sounds import _band_score as score
 from rastolab.sounds._band_score import Note
 from rastolab.sounds._sound import RATE
@@ -27,7 +28,7 @@ def bass(note: Note, random: np.random.Generator) -> np.ndarray:
 def keys(note: Note, random: np.random.Generator) -> np.ndarray:
     """An electric piano, by frequency modulation that fades, with the ping of the tine on top."""
     t = _clock(note.seconds + RELEASE)
-    phase = 2 * np.pi * _hz(note.midi) * t
+    phase = 2 * np.pi * midi_to_hz(note.midi) * t
     bark = random.uniform(1.9, 2.4) * note.level * np.exp(-t / 0.5) + 0.6
     tone = np.sin(phase + bark * np.sin(phase)) * np.exp(-t / 1.1)
     return (tone + 0.12 * np.sin(7.02 * phase) * np.exp(-t / 0.09)) * _gate(note, attack=0.003)
@@ -38,16 +39,12 @@ def lead(note: Note, random: np.random.Generator) -> np.ndarray:
     t = _clock(note.seconds + RELEASE)
     vibrato = 22 * np.clip((t - 0.15) / 0.25, 0, 1) * np.sin(2 * np.pi * random.uniform(5, 5.8) * t)
     cents = vibrato - random.uniform(10, 45) * np.exp(-t / 0.035) + random.normal(0, 3)
-    place = np.cumsum(_hz(note.midi) * np.exp2(cents / 1200), dtype=float) * (TABLE / RATE)
+    place = np.cumsum(midi_to_hz(note.midi) * np.exp2(cents / 1200), dtype=float) * (TABLE / RATE)
     index, between = place.astype(int) % TABLE, (place % 1).astype(np.float32)
     soft, bright = (table[index] + between * (table[index + 1] - table[index]) for table in _periods(note.midi))
     swell = _gate(note, attack=0.03) * (0.8 + 0.2 * np.sin(np.pi * t / t[-1]))
     breath = 0.012 * _noise(0, 1200, 5000, 2.0)[random.integers(RATE // 4) :][: len(t)]
     return swell * (soft + swell * (bright - soft) + breath)
-
-
-def _hz(midi: int) -> float:
-    return 440 * 2 ** ((midi - 69) / 12)
 
 
 def _clock(seconds: float) -> np.ndarray:
@@ -89,7 +86,11 @@ def _hit(midi: int, take: int) -> np.ndarray:
     elif midi == score.SNARE:
         y = 0.55 * skin(188, 0.3, 0.04) + 0.3 * skin(331, 0.2, 0.03) + 0.3 * burst(600, 7000, 0.055)
     elif midi in (score.TOM, score.HIGH_TOM):
-        y = 0.6 * skin(_hz(midi), 0.5, 0.09) + 0.2 * skin(1.6 * _hz(midi), 0.4, 0.05) + 0.12 * burst(300, 4000, 0.015)
+        y = (
+            0.6 * skin(midi_to_hz(midi), 0.5, 0.09)
+            + 0.2 * skin(1.6 * midi_to_hz(midi), 0.4, 0.05)
+            + 0.12 * burst(300, 4000, 0.015)
+        )
     else:
         y = 0.1 * burst(6500, 14000, 0.09 if midi == score.OPEN_HAT else 0.022)
     return y * np.minimum(np.minimum(t / 0.0005, (t[-1] - t) / 0.1), 1)
@@ -100,7 +101,7 @@ def _string(midi: int, take: int) -> np.ndarray:
     t = _clock(1.0)
     y = 0.04 * _noise(take, 400, 2000, 1.0) * np.exp(-t / 0.006)
     for k in range(1, 15):
-        hz = k * _hz(midi) * (1 + 4e-5 * k * k)  # a thick string is stiff, so its partials run sharp
+        hz = k * midi_to_hz(midi) * (1 + 4e-5 * k * k)  # a thick string is stiff, so its partials run sharp
         pluck = float(np.sin(np.pi * k * (0.19 + 0.02 * take))) / k**1.4
         y += pluck * np.sin(2 * np.pi * hz * t) * np.exp(-t * (1.2 + hz / 160))
     return y
@@ -109,8 +110,8 @@ def _string(midi: int, take: int) -> np.ndarray:
 @lru_cache(maxsize=32)
 def _periods(midi: int) -> tuple[np.ndarray, ...]:
     """One period of the reed blown softly and one blown hard, each with its first sample again at the end."""
-    k = np.arange(1, int(11_000 / _hz(midi)))
-    hz = k * _hz(midi)
+    k = np.arange(1, int(11_000 / midi_to_hz(midi)))
+    hz = k * midi_to_hz(midi)
     body = 1 + sum(gain / (1 + ((hz - centre) / width) ** 2) for centre, width, gain in FORMANTS)
     tables = []
     for corner in (900, 3200):

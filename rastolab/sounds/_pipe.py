@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft, ndimage
 
+from rastolab.pitch import hz_to_midi, midi_to_hz
 from rastolab.transcribe.events import Event
 
 STEPS = 1000  # pitch and level are drawn as curves with this many points a second
@@ -52,7 +53,7 @@ def blow(
         curve = curve.astype(np.float32)
         return curve[index] + share * np.diff(curve)[index]
 
-    hz = 440 * 2 ** ((midi - 69) / 12)
+    hz = midi_to_hz(midi)
     turns = np.cumsum(at_sample_rate(hz / sr), dtype=float)
     phase = (2 * np.pi * (turns - np.floor(turns))).astype(np.float32)
     height = np.clip((midi - 62 - pipe.octave) / 19, 0, 1)
@@ -82,7 +83,7 @@ def _curves(
     midi, level, chiff, dips = np.full(count, 69.0), np.zeros(count), np.zeros(count), np.zeros(count)
     corners: list[tuple[float, float]] = []
     for before, event, after in zip([None, *events], events, [*events[1:], None], strict=False):
-        own = 69 + 12 * np.log2(event.hz / 440)
+        own = hz_to_midi(event.hz)
         span = slice(round(event.start * STEPS), round(event.end * STEPS))
         level[span] = 10 ** (random.normal(0, 1.2) / 20) * (event.hz / 700) ** 0.25
         slurred = before is not None and event.start - before.end < TOUCHING

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from rastolab import checks
+from rastolab.pitch import midi_to_hz
 from rastolab.sounds import band
 from rastolab.sounds._catalogue import catalogue, get
 from rastolab.sounds._generate import generate
@@ -103,7 +104,7 @@ def _in_a_room(y: np.ndarray) -> np.ndarray:
 def _notes(notes: Iterable[float], t: np.ndarray, random: np.random.Generator) -> np.ndarray:
     y = np.zeros(len(t), np.float32)
     for note in notes:
-        cycles = 440 * 2 ** ((note - 69) / 12) * t
+        cycles = midi_to_hz(note) * t
         phase = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
         for k in range(1, 8):
             y += np.sin(k * phase + float(random.uniform(0, 2 * np.pi))) / k**1.2

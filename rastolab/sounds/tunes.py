@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from rastolab import checks
 from rastolab.checks import InputError
+from rastolab.pitch import midi_to_hz
 from rastolab.sounds import _fingers, _pipe
 from rastolab.sounds._abc import Written, book
 from rastolab.sounds._body import seeded
@@ -161,7 +162,7 @@ def slurs(*, tremolo: float = 0.0, slide: float = 0.5) -> tuple[Sound, np.ndarra
     midi = np.array([74.0, 76, 79, 78, 79])[np.maximum(np.searchsorted(starts, t) - 1, 0)]
     midi += (t > starts[1]) * (t <= starts[2]) * np.interp(t, [1.25 - slide / 2, 1.25 + slide / 2], [0, 2])
     midi = ndimage.uniform_filter1d(midi, round(0.02 * RATE))  # a finger takes time to lift
-    phase = 2 * np.pi * np.cumsum(440 * 2 ** ((midi - 69) / 12)) / RATE
+    phase = 2 * np.pi * np.cumsum(midi_to_hz(midi)) / RATE
     tone = sum(10 ** (db / 20) * np.sin(k * phase) for k, db in enumerate(_pipe.PIPES["whistle"].low_db[:3], 1))
     level = np.interp(t, [starts[0], starts[0] + 0.03, end - 0.15, end], [0, 1, 1, 0])
     level *= 1 + tremolo * np.sin(2 * np.pi * 6 * t)

@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 from rastolab import checks, spectra
+from rastolab.pitch import midi_to_hz
 from rastolab.transcribe.rules import Rules
 
 RATE = 16_000  # every sound is analysed at one rate, so the result does not depend on the recording's
@@ -38,7 +39,7 @@ class Trace:
 
 
 def to_hz(midi: float | np.ndarray) -> np.ndarray:
-    return 440 * 2 ** ((np.asarray(midi) - 69) / 12)
+    return midi_to_hz(np.asarray(midi))
 
 
 def prepare(y: np.ndarray, sr: int) -> np.ndarray:

@@ -27,8 +27,7 @@ class Echo(Control):
 
     @property
     def value(self) -> Any:
-        with self._control.hold_sync():  # a picker blanks its caption while it loads
-            return self._control.value
+        return self._control.value
 
     def states(self) -> list[Any]:
         return []

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from rastolab import checks, pitch
+from rastolab.pitch import midi_to_hz
 from rastolab.transcribe.chords.peaks import HZ, Peaks, peaks_of
 from rastolab.transcribe.chords.triads import MEMBERS, NO_CHORD, TRIADS
 
 COMB_MIDI = np.arange(39.5, 96, 0.1)  # the bank: a comb every 10 cents, from the guitar's low E to the whistle's top B
-COMB_HZ = 440 * 2 ** ((COMB_MIDI - 69) / 12)
+COMB_HZ = midi_to_hz(COMB_MIDI)
 WIDTH = 5.0  # Hz from the middle of a notch to where half the power passes
 TREBLE = 1 / (1 + (HZ / 1000) ** 2)  # high partials of a string are out of tune, and would miss their notches
 HIGHER_IS_BETTER = 0.3  # an exponent of f0

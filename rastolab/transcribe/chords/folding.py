@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rastolab.pitch import midi_to_hz
 from rastolab.transcribe.chords.peaks import MIDI, Peaks, peaks_of
 from rastolab.transcribe.chords.triads import MEMBERS
 
 SEMITONES = np.arange(38, 97)  # MIDI numbers
-SEMITONE_HZ = 440 * 2 ** ((SEMITONES - 69) / 12)
+SEMITONE_HZ = midi_to_hz(SEMITONES)
 LOW_HZ = 400.0  # above this lie overtones, and the tune
 THIRD_HARMONIC, FIFTH_HARMONIC = 0.25, 0.15  # they fold to a fifth and a major third above their note
 

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from rastolab import audio, checks, spectra
+from rastolab.pitch import hz_to_midi
 
 RATE, FRAME, HOP = 8000, 4096, 1024  # half a second a frame, to tell E2 from F2, which are 5 Hz apart
 BAND = 44  # bins over which the noise floor is taken as level
 HZ = np.arange(25 * BAND) * RATE / FRAME  # up to 2150 Hz
-MIDI = 69 + 12 * np.log2(np.maximum(HZ, 1) / 440)
+MIDI = hz_to_midi(np.maximum(HZ, 1))
 LOWEST_HZ = 70.0
 CLEAR = 2.5  # how many times the floor a peak must be
 SHORTEST_SECONDS = 0.1

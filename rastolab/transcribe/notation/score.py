@@ -9,6 +9,7 @@ import numpy as np
 
 from rastolab import checks
 from rastolab.checks import InputError
+from rastolab.pitch import midi_to_hz
 from rastolab.transcribe.events import Event
 from rastolab.transcribe.notation import key as keys
 from rastolab.transcribe.notation import metre as metres
@@ -187,7 +188,7 @@ def _as_one(group: Sequence[Played]) -> Played:
 
 
 def _as_grace(note: Played) -> Event:
-    return Event(note.start, note.end, 440 * 2 ** ((note.pitch - 69) / 12), "grace")
+    return Event(note.start, note.end, midi_to_hz(note.pitch), "grace")
 
 
 def _end(start: int, release: float, following: int | None) -> int:
